@@ -1,0 +1,30 @@
+import js from "@eslint/js";
+import { defineConfig, globalIgnores } from "eslint/config";
+import typescript from "typescript-eslint";
+
+// A folder imports only from those after it.
+const layers = ["cli", "jobs", "media", "web", "video", "photo", "imaging"];
+const importsPointDown = layers.slice(1).map((layer, index) => ({
+  files: [`src/${layer}/**`],
+  rules: {
+    "no-restricted-imports": [
+      "error",
+      {
+        patterns: [{ regex: `^(\\.\\./)+(${layers.slice(0, index + 1).join("|")})/`, message: "Imports point down." }],
+      },
+    ],
+  },
+}));
+
+export default defineConfig(
+  globalIgnores(["dist", "build", ".venv", "models/train/work"]),
+  js.configs.recommended,
+  typescript.configs.recommended,
+  { files: ["**/*.js"], languageOptions: { globals: { process: "readonly", console: "readonly" } } },
+  {
+    files: ["{src,bench,samples,models}/**/*.ts"],
+    extends: [typescript.configs.recommendedTypeChecked],
+    languageOptions: { parserOptions: { projectService: true } },
+  },
+  importsPointDown,
+);

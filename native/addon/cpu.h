@@ -1,0 +1,17 @@
+#pragma once
+
+#include <vector>
+
+#include "registry.h"
+
+namespace unsmear {
+
+struct Level {
+  const char* name;
+  void (*register_kernels)(Registry&);
+};
+
+// The levels that this CPU can run, slowest first.
+std::vector<Level> supported_levels();
+
+}  // namespace unsmear

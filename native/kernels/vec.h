@@ -1,0 +1,104 @@
+// Vectors of kLanes floats, written with the compiler's vector extensions so that one source serves every level.
+
+constexpr int kLanes = UNSMEAR_LANES;
+constexpr float kPi = 3.14159265358979f;
+
+using Vec = float __attribute__((vector_size(4 * kLanes)));
+using IntVec = std::int32_t __attribute__((vector_size(4 * kLanes)));
+
+// One vector in a std::vector, which would drop the alignment of a bare Vec.
+struct alignas(4 * kLanes) Block {
+  Vec lanes;
+};
+
+inline Vec splat(float value) { return value - Vec{}; }
+inline Vec to_float(IntVec value) { return __builtin_convertvector(value, Vec); }
+inline IntVec truncate(Vec value) { return __builtin_convertvector(value, IntVec); }
+
+// 0, 1, 2, ...
+inline Vec lane_numbers() {
+  Vec result{};
+  for (int i = 0; i < kLanes; i++) result[i] = static_cast<float>(i);
+  return result;
+}
+
+inline Vec load(const float* from) {
+  Vec value;
+  std::memcpy(&value, from, sizeof value);
+  return value;
+}
+
+inline void store(float* to, Vec value) { std::memcpy(to, &value, sizeof value); }
+
+// For the end of a row: only the first `count` lanes are touched, and the others load as zero.
+inline Vec load(const float* from, int count) {
+  if (count >= kLanes) return load(from);
+#if UNSMEAR_LANES == 16
+  return _mm512_maskz_loadu_ps(static_cast<__mmask16>((1 << count) - 1), from);
+#else
+  Vec value{};
+  for (int i = 0; i < count; i++) value[i] = from[i];
+  return value;
+#endif
+}
+
+inline void store(float* to, Vec value, int count) {
+  if (count >= kLanes) return store(to, value);
+#if UNSMEAR_LANES == 16
+  _mm512_mask_storeu_ps(to, static_cast<__mmask16>((1 << count) - 1), value);
+#else
+  for (int i = 0; i < count; i++) to[i] = value[i];
+#endif
+}
+
+// row[x], row[x + 1], ... with the row's ends repeated outwards.
+inline Vec load_clamped(const float* row, int x, int width) {
+  if (x >= 0 && x + kLanes <= width) return load(row + x);
+  Vec value{};
+  for (int i = 0; i < kLanes; i++) value[i] = row[std::clamp(x + i, 0, width - 1)];
+  return value;
+}
+
+// Where `a` is NaN these give `b`, so clamping a coordinate always yields a usable one.
+inline Vec min(Vec a, Vec b) { return a < b ? a : b; }
+inline Vec max(Vec a, Vec b) { return a > b ? a : b; }
+inline Vec clamp(Vec value, float low, float high) { return min(max(value, splat(low)), splat(high)); }
+inline float clamp(float value, float low, float high) { return value > low ? (value < high ? value : high) : low; }
+
+inline Vec abs(Vec value) { return reinterpret_cast<Vec>(reinterpret_cast<IntVec>(value) & 0x7fffffff); }
+
+inline Vec sqrt(Vec value) {
+  for (int i = 0; i < kLanes; i++) value[i] = std::sqrt(value[i]);
+  return value;
+}
+
+// To the nearest whole number, for magnitudes under 2^22: the sum has no bits left for a fraction.
+inline Vec round(Vec value) { return (value + 12582912.0f) - 12582912.0f; }
+
+template <int kDistance, int... kLane>
+inline Vec swap_lanes(Vec value, std::integer_sequence<int, kLane...>) {
+  return __builtin_shufflevector(value, value, (kLane ^ kDistance)...);
+}
+
+// Folds all lanes into one value with `combine`.
+template <int kDistance = kLanes / 2, class Combine>
+inline float reduce(Vec value, Combine combine) {
+  if constexpr (kDistance == 0) {
+    return value[0];
+  } else {
+    const Vec partner = swap_lanes<kDistance>(value, std::make_integer_sequence<int, kLanes>{});
+    return reduce<kDistance / 2>(combine(value, partner), combine);
+  }
+}
+
+inline float sum(Vec value) {
+  return reduce(value, [](Vec a, Vec b) { return a + b; });
+}
+
+// out = operation(in...), pixel by pixel. `out` may be one of the inputs.
+template <class Operation, class... Inputs>
+inline void map_pixels(Plane out, Operation operation, Inputs... in) {
+  require_same_size(out, {in...});
+  const int size = out.size();
+  for (int i = 0; i < size; i += kLanes) store(out.data + i, operation(load(in.data + i, size - i)...), size - i);
+}

@@ -1,0 +1,26 @@
+// 512-bit vectors.
+#include "levels/levels.h"
+
+#if defined(__x86_64__)
+
+#if defined(__clang__)
+#pragma clang attribute push(__attribute__((target("avx2,fma,avx512f,avx512dq,avx512bw,avx512vl"))), apply_to = function)
+#else
+#pragma GCC push_options
+#pragma GCC target("avx2,fma,avx512f,avx512dq,avx512bw,avx512vl")
+#endif
+
+#define UNSMEAR_LANES 16
+namespace unsmear::avx512 {
+#include "kernels/all.h"
+}
+
+#if defined(__clang__)
+#pragma clang attribute pop
+#else
+#pragma GCC pop_options
+#endif
+
+void unsmear::register_avx512(Registry& registry) { avx512::register_all(registry); }
+
+#endif

@@ -1,0 +1,80 @@
+// Pixel-by-pixel arithmetic. Each function returns `out`, which may be one of its inputs.
+import { native } from "./addon.js";
+import { type Plane, scratchPlane } from "./plane.js";
+
+interface Kernels {
+  scale(out: Plane, plane: Plane, gain: number, offset: number): void;
+  combine(out: Plane, a: Plane, gainA: number, b: Plane, gainB: number): void;
+  multiply(out: Plane, a: Plane, b: Plane): void;
+  divide(out: Plane, a: Plane, b: Plane, floor: number): void;
+  addProduct(out: Plane, a: Plane, b: Plane): void;
+  blend(out: Plane, from: Plane, to: Plane, amount: Plane): void;
+  magnitude(out: Plane, a: Plane, b: Plane): void;
+  ramp(out: Plane, plane: Plane, zeroAt: number, oneAt: number): void;
+  dot(a: Plane, b: Plane): number;
+}
+
+/** gain · plane + offset */
+export function scale(plane: Plane, gain: number, offset = 0, out = scratchPlane(plane)): Plane {
+  native<Kernels>().scale(out, plane, gain, offset);
+  return out;
+}
+
+/** gainA · a + gainB · b */
+export function combine(a: Plane, gainA: number, b: Plane, gainB: number, out = scratchPlane(a)): Plane {
+  native<Kernels>().combine(out, a, gainA, b, gainB);
+  return out;
+}
+
+export function add(a: Plane, b: Plane, out?: Plane): Plane {
+  return combine(a, 1, b, 1, out);
+}
+
+export function subtract(a: Plane, b: Plane, out?: Plane): Plane {
+  return combine(a, 1, b, -1, out);
+}
+
+export function multiply(a: Plane, b: Plane, out = scratchPlane(a)): Plane {
+  native<Kernels>().multiply(out, a, b);
+  return out;
+}
+
+/** a / (b + floor) */
+export function divide(a: Plane, b: Plane, floor: number, out = scratchPlane(a)): Plane {
+  native<Kernels>().divide(out, a, b, floor);
+  return out;
+}
+
+/** sum += a · b */
+export function addProduct(sum: Plane, a: Plane, b: Plane): Plane {
+  native<Kernels>().addProduct(sum, a, b);
+  return sum;
+}
+
+/** `from` where `amount` is 0, `to` where it is 1. */
+export function blend(from: Plane, to: Plane, amount: Plane, out = scratchPlane(from)): Plane {
+  native<Kernels>().blend(out, from, to, amount);
+  return out;
+}
+
+/** √(a² + b²) */
+export function magnitude(a: Plane, b: Plane, out = scratchPlane(a)): Plane {
+  native<Kernels>().magnitude(out, a, b);
+  return out;
+}
+
+/** A soft threshold: 0 at `zeroAt`, 1 at `oneAt`, straight between them and level beyond. */
+export function ramp(plane: Plane, zeroAt: number, oneAt: number, out = scratchPlane(plane)): Plane {
+  native<Kernels>().ramp(out, plane, zeroAt, oneAt);
+  return out;
+}
+
+export function dot(a: Plane, b: Plane): number {
+  return native<Kernels>().dot(a, b);
+}
+
+export function mean(plane: Plane): number {
+  let sum = 0;
+  for (let i = 0; i < plane.data.length; i++) sum += plane.data[i];
+  return sum / plane.data.length;
+}

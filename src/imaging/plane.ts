@@ -1,0 +1,84 @@
+export interface Size {
+  readonly width: number;
+  readonly height: number;
+}
+
+/** A picture of floats, row after row with no padding. */
+export interface Plane extends Size {
+  readonly data: Float32Array;
+}
+
+// Fresh memory costs more in page faults than most kernels cost in arithmetic, so planes are reused.
+const spare = new Map<number, Float32Array[]>();
+const scopes: Float32Array[][] = [];
+
+/** A plane that may hold old values: for a kernel that writes every pixel. */
+export function scratchPlane({ width, height }: Size): Plane {
+  const scope = scopes.at(-1);
+  const data = (scope && spare.get(width * height)?.pop()) ?? new Float32Array(width * height);
+  scope?.push(data);
+  return { data, width, height };
+}
+
+export function createPlane(size: Size, value = 0): Plane {
+  const plane = scratchPlane(size);
+  plane.data.fill(value);
+  return plane;
+}
+
+export function copyPlane(plane: Plane, out = scratchPlane(plane)): Plane {
+  out.data.set(plane.data);
+  return out;
+}
+
+/** Planes of one size, end to end in `data`. */
+export function viewPlanes(data: Float32Array, { width, height }: Size): Plane[] {
+  const area = width * height;
+  return Array.from({ length: data.length / area }, (_, i) => ({
+    data: data.subarray(i * area, (i + 1) * area),
+    width,
+    height,
+  }));
+}
+
+function closeScope(kept: readonly Plane[]): void {
+  for (const data of scopes.pop()!) {
+    if (kept.some((plane) => plane.data.buffer === data.buffer)) scopes.at(-1)?.push(data);
+    else if (spare.has(data.length)) spare.get(data.length)!.push(data);
+    else spare.set(data.length, [data]);
+  }
+}
+
+function planesIn(value: unknown): Plane[] {
+  if (typeof value !== "object" || value === null || ArrayBuffer.isView(value)) return [];
+  return "data" in value && value.data instanceof Float32Array
+    ? [value as Plane]
+    : Object.values(value).flatMap(planesIn);
+}
+
+/** Runs `work`, then takes back for reuse every plane made during it, except those found in its result. */
+export function recycling<Result>(work: () => Result): Result {
+  scopes.push([]);
+  let result: Result | undefined;
+  try {
+    return (result = work());
+  } finally {
+    closeScope(planesIn(result));
+  }
+}
+
+/** As `recycling`, for a thread that does nothing else with planes until `work` has settled. */
+export async function recyclingAsync<Result>(work: () => Promise<Result>): Promise<Result> {
+  scopes.push([]);
+  let result: Result | undefined;
+  try {
+    return (result = await work());
+  } finally {
+    closeScope(planesIn(result));
+  }
+}
+
+/** Lets go of the planes held for reuse. */
+export function releaseSparePlanes(): void {
+  spare.clear();
+}

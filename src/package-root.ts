@@ -1,0 +1,6 @@
+import { dirname, join } from "node:path";
+
+/** A file that ships with the package, found alike from src/ and from dist/. */
+export function packageFile(...parts: string[]): string {
+  return join(dirname(import.meta.dirname), ...parts);
+}
