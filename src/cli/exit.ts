@@ -1,0 +1,38 @@
+import { CommanderError } from "commander";
+import { OptionError, UnsmearError } from "../errors.js";
+import { say } from "./report.js";
+
+const interruption = new AbortController();
+
+/** Aborts on Ctrl-C, or when the system asks us to end. Every command hands it to its job. */
+export const interrupted: AbortSignal = interruption.signal;
+
+/** Runs a command, and turns the way it ends into one message and an exit status: 2 for a wrong call, else 1. */
+export async function runToExit(command: () => Promise<unknown>): Promise<void> {
+  for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, interrupt);
+  // A closed terminal or pipe must not stop the work, nor the clearing up.
+  for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {});
+  try {
+    await command();
+  } catch (error) {
+    process.exitCode = explain(error);
+  }
+}
+
+let firstInterruption = 0;
+
+function interrupt(): void {
+  // npm and the terminal each pass on the same Ctrl-C; only a later one means "do not wait".
+  if (interrupted.aborted && Date.now() - firstInterruption > 2000) process.exit(1);
+  firstInterruption ||= Date.now();
+  interruption.abort();
+}
+
+function explain(error: unknown): number {
+  if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
+  if (interrupted.aborted) say("Interrupted. The unfinished output was not kept.");
+  else if (error instanceof UnsmearError) say(error.message);
+  else if (process.env.UNSMEAR_DEBUG) console.error(error);
+  else say(`Unexpected fault: ${String(error)}\nRun again with UNSMEAR_DEBUG=1, and report what it prints.`);
+  return error instanceof OptionError ? 2 : 1;
+}

@@ -1,0 +1,25 @@
+#!/usr/bin/env node
+import { existsSync, readFileSync } from "node:fs";
+import { Command } from "commander";
+import { packageFile } from "../package-root.js";
+import { runToExit } from "./exit.js";
+
+const { version, description } = JSON.parse(readFileSync(packageFile("package.json"), "utf8")) as {
+  version: string;
+  description: string;
+};
+
+// Commands made with `program.command()` inherit these settings.
+const program = new Command("unsmear")
+  .description(description)
+  .version(version)
+  .enablePositionalOptions()
+  .configureOutput({ outputError: (text, write) => write(text.replace(/^error:/, "unsmear:")) })
+  .exitOverride();
+
+/** A shell's `*` can hand us a file whose name begins with a dash. It is still a file. */
+function shieldFileName(word: string): string {
+  return /^-./.test(word) && word !== "--" && existsSync(word) ? `./${word}` : word;
+}
+
+await runToExit(() => program.parseAsync(process.argv.slice(2).map(shieldFileName), { from: "user" }));

@@ -1,0 +1,45 @@
+import { constants, type Stats } from "node:fs";
+import { access, stat } from "node:fs/promises";
+import { UnsmearError } from "../errors.js";
+
+const causes: Record<string, string> = {
+  ENOENT: "there is no such file or folder. Check the name.",
+  ENOTDIR: "part of its path is not a folder. Check the name.",
+  ENAMETOOLONG: "the name is too long. Choose a shorter one.",
+  ELOOP: "it is a link that leads in a circle.",
+  EACCES: "permission is denied. Change the permissions, or use another folder.",
+  EPERM: "permission is denied. Change the permissions, or use another folder.",
+  EROFS: "the disk is read-only. Use another one.",
+  ENOSPC: "the disk is full. Free some space, or use another disk.",
+  EDQUOT: "your disk quota is used up. Free some space, or use another disk.",
+  EFBIG: "the file is larger than this disk allows. Use another disk.",
+  EIO: "the disk reports a fault.",
+};
+
+export function errorCode(error: unknown): string | undefined {
+  return error instanceof Error && "code" in error && typeof error.code === "string" ? error.code : undefined;
+}
+
+/** Puts a file system's error into the user's words. Any other error comes back as it is. */
+export function explainFileError(error: unknown, action: "read" | "write", path: string): unknown {
+  const cause = causes[errorCode(error) ?? ""];
+  return cause ? new UnsmearError(`Cannot ${action} ${path}: ${cause}`, { cause: error }) : error;
+}
+
+/** What is at `path`, links followed, or nothing. */
+export function statIfPresent(path: string): Promise<Stats | undefined> {
+  return stat(path).catch(() => undefined);
+}
+
+/** Refuses anything but a readable file with something in it. */
+export async function checkInput(path: string): Promise<Stats> {
+  const stats = await access(path, constants.R_OK)
+    .then(() => stat(path))
+    .catch((error: unknown) => {
+      throw explainFileError(error, "read", path);
+    });
+  if (stats.isDirectory()) throw new UnsmearError(`${path} is a folder. Name a file in it.`);
+  if (!stats.isFile()) throw new UnsmearError(`${path} is not an ordinary file. Save its content to one first.`);
+  if (stats.size === 0) throw new UnsmearError(`${path} is empty (0 bytes). Copy or download it again.`);
+  return stats;
+}
