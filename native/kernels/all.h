@@ -4,7 +4,27 @@
 #include "kernels/vec.h"
 
 #include "kernels/arithmetic.h"
+#include "kernels/padded.h"
+#include "kernels/resample.h"
+#include "kernels/filters.h"
+#include "kernels/warp.h"
+#include "kernels/samples.h"
+#include "kernels/patch_search.h"
+#include "kernels/flow_refinement.h"
+#include "kernels/flow_fields.h"
+#include "kernels/tile_fft.h"
+#include "kernels/tile_spectra.h"
+#include "kernels/tile_solve.h"
 
 inline void register_all(Registry& registry) {
   register_arithmetic(registry);
+  register_resample(registry);
+  register_filters(registry);
+  register_warp(registry);
+  register_samples(registry);
+  register_patch_search(registry);
+  register_flow_refinement(registry);
+  register_flow_fields(registry);
+  register_tile_fft(registry);
+  register_tile_solve(registry);
 }

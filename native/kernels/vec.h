@@ -51,12 +51,25 @@ inline void store(float* to, Vec value, int count) {
 #endif
 }
 
+// value[lanes[0]], value[lanes[1]], ...
+inline Vec pick_lanes(Vec value, IntVec lanes) {
+#if UNSMEAR_LANES == 16
+  return _mm512_maskz_permutexvar_ps(0xffff, reinterpret_cast<__m512i>(lanes), value);
+#elif UNSMEAR_LANES == 8
+  return _mm256_permutevar8x32_ps(value, reinterpret_cast<__m256i>(lanes));
+#else
+  Vec result{};
+  for (int i = 0; i < kLanes; i++) result[i] = value[lanes[i] % kLanes];
+  return result;
+#endif
+}
+
 // row[x], row[x + 1], ... with the row's ends repeated outwards.
 inline Vec load_clamped(const float* row, int x, int width) {
   if (x >= 0 && x + kLanes <= width) return load(row + x);
-  Vec value{};
-  for (int i = 0; i < kLanes; i++) value[i] = row[std::clamp(x + i, 0, width - 1)];
-  return value;
+  const int first = std::clamp(x, 0, width - 1);
+  const IntVec wanted = truncate(lane_numbers()) + (x - first), zero{}, last = zero + (width - 1 - first);
+  return pick_lanes(load(row + first, width - first), wanted < zero ? zero : wanted > last ? last : wanted);
 }
 
 // Where `a` is NaN these give `b`, so clamping a coordinate always yields a usable one.
@@ -68,8 +81,14 @@ inline float clamp(float value, float low, float high) { return value > low ? (v
 inline Vec abs(Vec value) { return reinterpret_cast<Vec>(reinterpret_cast<IntVec>(value) & 0x7fffffff); }
 
 inline Vec sqrt(Vec value) {
+#if UNSMEAR_LANES == 16
+  return _mm512_maskz_sqrt_ps(0xffff, value);
+#elif UNSMEAR_LANES == 8
+  return _mm256_sqrt_ps(value);
+#else
   for (int i = 0; i < kLanes; i++) value[i] = std::sqrt(value[i]);
   return value;
+#endif
 }
 
 // To the nearest whole number, for magnitudes under 2^22: the sum has no bits left for a fraction.
@@ -93,6 +112,17 @@ inline float reduce(Vec value, Combine combine) {
 
 inline float sum(Vec value) {
   return reduce(value, [](Vec a, Vec b) { return a + b; });
+}
+
+// Whether a comparison held in any lane.
+inline bool any(IntVec holds) {
+#if UNSMEAR_LANES == 16
+  return _mm512_test_epi32_mask(reinterpret_cast<__m512i>(holds), reinterpret_cast<__m512i>(holds)) != 0;
+#elif UNSMEAR_LANES == 8
+  return _mm256_movemask_ps(reinterpret_cast<Vec>(holds)) != 0;
+#else
+  return sum(to_float(holds)) != 0;
+#endif
 }
 
 // out = operation(in...), pixel by pixel. `out` may be one of the inputs.

@@ -1,14 +1,8 @@
 import { expect } from "vitest";
 import { atSimdLevel, supportedSimdLevels } from "../../src/imaging/addon.js";
+import { seededRandom as random } from "../../src/imaging/random.js";
 
-/** Seeded values from 0 to 1. */
-export function random(seed) {
-  let state = (Math.imul(seed, 2654435761) + 1) >>> 0;
-  return () => {
-    state = (Math.imul(state, 1664525) + 1013904223) >>> 0;
-    return state / 2 ** 32;
-  };
-}
+export { random };
 
 export function planeOf(width, height, valueAt) {
   const data = Float32Array.from({ length: width * height }, (_, i) => valueAt(i % width, Math.floor(i / width)));

@@ -1,0 +1,54 @@
+// Small neighbourhood filters. Borders repeat outwards.
+
+// Folds each square of side 2 · radius + 1 with `combine`, first down and then across.
+template <class Combine>
+inline void fold_squares(Plane out, Plane in, int radius, float gain, Combine combine) {
+  require_same_size(out, {in});
+  require(out.data != in.data, "the filter cannot work in place");
+  require(radius >= 0 && radius <= 1024, "the radius must be from 0 to 1024");
+  std::vector<float> line(in.width + 2 * radius + kLanes);
+  float* columns = line.data() + radius;
+  for (int y = 0; y < in.height; y++) {
+    for (int x = 0; x < in.width; x += kLanes) {
+      const auto at = [&](int dy) { return load(in.row(std::clamp(y + dy, 0, in.height - 1)) + x, in.width - x); };
+      Vec folded = at(0);
+      for (int dy = 1; dy <= radius; dy++) folded = combine(folded, combine(at(-dy), at(dy)));
+      store(columns + x, folded);
+    }
+    std::fill_n(line.data(), radius, columns[0]);
+    std::fill_n(columns + in.width, radius, columns[in.width - 1]);
+    for (int x = 0; x < in.width; x += kLanes) {
+      Vec folded = load(columns + x);
+      for (int dx = 1; dx <= radius; dx++) folded = combine(folded, combine(load(columns + x - dx), load(columns + x + dx)));
+      store(out.row(y) + x, folded * gain, in.width - x);
+    }
+  }
+}
+
+inline void box_mean(Plane out, Plane in, int radius) {
+  const float side = 2.0f * radius + 1;
+  fold_squares(out, in, radius, 1 / (side * side), [](Vec a, Vec b) { return a + b; });
+}
+
+inline void box_max(Plane out, Plane in, int radius) {
+  fold_squares(out, in, radius, 1, [](Vec a, Vec b) { return max(a, b); });
+}
+
+// Central differences.
+inline void gradient(Plane across, Plane down, Plane in) {
+  require_same_size(in, {across, down});
+  for (int y = 0; y < in.height; y++) {
+    const float *row = in.row(y), *above = in.row(std::max(y - 1, 0)), *below = in.row(std::min(y + 1, in.height - 1));
+    for (int x = 0; x < in.width; x += kLanes) {
+      const int rest = in.width - x;
+      store(across.row(y) + x, 0.5f * (load_clamped(row, x + 1, in.width) - load_clamped(row, x - 1, in.width)), rest);
+      store(down.row(y) + x, 0.5f * (load(below + x, rest) - load(above + x, rest)), rest);
+    }
+  }
+}
+
+inline void register_filters(Registry& registry) {
+  registry.add("boxMean", box_mean);
+  registry.add("boxMax", box_max);
+  registry.add("gradient", gradient);
+}

@@ -1,0 +1,125 @@
+// Variational refinement of a flow (Brox et al. 2004): robust constancy of brightness and of its gradient,
+// against total variation, linearised once around the given flow.
+
+class FlowRefinement {
+ public:
+  FlowRefinement(Plane u, Plane v, Plane mean, Plane change, float smoothness)
+      : start_u_(u), start_v_(v), u_(u, 1), v_(v, 1), mean_(mean, 1), change_(change, 1),
+        stiffness_(u.width, u.height, 1), smoothness_(smoothness), per_row_((u.width + kLanes - 1) / kLanes),
+        equations_(new Equation[static_cast<std::size_t>(per_row_) * u.height]), line_(2 * per_row_) {}
+
+  void iterate(int sweeps) {
+    weigh_smoothness();
+    for (int y = 0; y < u_.height; y++) {
+      for (int i = 0; i < per_row_; i++) equations_[y * per_row_ + i] = equation(i * kLanes, y);
+    }
+    // Red-black over-relaxation. Black follows one row behind red, while both are still in the cache.
+    for (int sweep = 0; sweep < sweeps; sweep++) {
+      for (int y = 0; y <= u_.height; y++) {
+        if (y < u_.height) relax(y, 0);
+        if (y > 0) relax(y - 1, 1);
+      }
+      u_.repeat_border();
+      v_.repeat_border();
+    }
+  }
+
+  void finish() {
+    u_.copy_to(start_u_);
+    v_.copy_to(start_v_);
+  }
+
+ private:
+  // u = (target_u + the neighbours' pull - coupling · v) · scale_u, and likewise v.
+  struct alignas(Block) Equation {
+    Vec target_u, target_v, coupling, scale_u, scale_v;
+  };
+
+  void weigh_smoothness() {
+    for (int y = 0; y < u_.height; y++) {
+      for (int x = 0; x < u_.width; x += kLanes) {
+        Vec variation = splat(1e-4f);
+        for (Padded* part : {&u_, &v_}) {
+          const float* at = part->row(y) + x;
+          const Vec across = load(at + 1) - load(at), down = load(at + part->stride) - load(at);
+          variation += across * across + down * down;
+        }
+        store(stiffness_.row(y) + x, smoothness_ / sqrt(variation));
+      }
+    }
+    stiffness_.repeat_border();
+  }
+
+  Equation equation(int x, int y) {
+    const int stride = mean_.stride;
+    const float *m = mean_.row(y) + x, *c = change_.row(y) + x, *s = stiffness_.row(y) + x;
+    const Vec u0 = load(start_u_.row(y) + x, u_.width - x), v0 = load(start_v_.row(y) + x, u_.width - x);
+    const Vec du = load(u_.row(y) + x) - u0, dv = load(v_.row(y) + x) - v0;
+    const Vec ix = 0.5f * (load(m + 1) - load(m - 1)), iy = 0.5f * (load(m + stride) - load(m - stride)), it = load(c);
+    const Vec ixx = load(m + 1) + load(m - 1) - 2 * load(m), iyy = load(m + stride) + load(m - stride) - 2 * load(m);
+    const Vec ixy = 0.25f * (load(m + stride + 1) - load(m + stride - 1) - load(m - stride + 1) + load(m - stride - 1));
+    const Vec ixt = 0.5f * (load(c + 1) - load(c - 1)), iyt = 0.5f * (load(c + stride) - load(c - stride));
+
+    // Each constraint is divided by its own contrast, so that its error is in pixels.
+    const float faint = 4e-6f, slack = 1e-4f;
+    const Vec norm = 1 / (ix * ix + iy * iy + faint), error = it + ix * du + iy * dv;
+    const Vec norm_x = 1 / (ixx * ixx + ixy * ixy + faint), error_x = ixt + ixx * du + ixy * dv;
+    const Vec norm_y = 1 / (ixy * ixy + iyy * iyy + faint), error_y = iyt + ixy * du + iyy * dv;
+    const Vec target_x = lane_numbers() + static_cast<float>(x) + u0, target_y = static_cast<float>(y) + v0;
+    const IntVec in_view = (target_x >= 0) & (target_x <= u_.width - 1.0f) & (target_y >= 0) & (target_y <= u_.height - 1.0f);
+    const Vec seen = in_view ? splat(1) : Vec{};
+    const Vec w = 0.5f * seen * norm / sqrt(error * error * norm + slack);
+    const Vec edge = seen / sqrt(error_x * error_x * norm_x + error_y * error_y * norm_y + slack);
+    const Vec wx = edge * norm_x, wy = edge * norm_y;
+
+    const Vec uu = w * ix * ix + wx * ixx * ixx + wy * ixy * ixy, vv = w * iy * iy + wx * ixy * ixy + wy * iyy * iyy;
+    const Vec uv = w * ix * iy + wx * ixx * ixy + wy * ixy * iyy;
+    const Vec links = 2 * load(s) + load(s - 1) + load(s - stride);
+    return {uu * u0 + uv * v0 - (w * ix * it + wx * ixx * ixt + wy * ixy * iyt),
+            uv * u0 + vv * v0 - (w * iy * it + wx * ixy * ixt + wy * iyy * iyt), uv, 1 / (uu + links), 1 / (vv + links)};
+  }
+
+  void relax(int y, int colour) {
+    const int stride = u_.stride;
+    float *row_u = u_.row(y), *row_v = v_.row(y);
+    const IntVec lanes = truncate(lane_numbers());
+    for (int i = 0; i < per_row_; i++) {
+      const int x = i * kLanes;
+      const Equation& e = equations_[y * per_row_ + i];
+      const float* s = stiffness_.row(y) + x;
+      const Vec onward = load(s), left = load(s - 1), above = load(s - stride);
+      const auto pull = [&](const float* at) {
+        return onward * (load(at + 1) + load(at + stride)) + left * load(at - 1) + above * load(at - stride);
+      };
+      const Vec step = ((lanes + (x + y + colour)) & 1) ? Vec{} : splat(1.6f);
+      Vec u = load(row_u + x), v = load(row_v + x);
+      u += step * ((e.target_u + pull(row_u + x) - e.coupling * v) * e.scale_u - u);
+      v += step * ((e.target_v + pull(row_v + x) - e.coupling * u) * e.scale_v - v);
+      line_[2 * i].lanes = u;
+      line_[2 * i + 1].lanes = v;
+    }
+    // Stored afterwards, since a load that straddles a recent store stalls.
+    for (int i = 0; i < per_row_; i++) {
+      store(row_u + i * kLanes, line_[2 * i].lanes, u_.width - i * kLanes);
+      store(row_v + i * kLanes, line_[2 * i + 1].lanes, u_.width - i * kLanes);
+    }
+  }
+
+  Plane start_u_, start_v_;
+  Padded u_, v_, mean_, change_, stiffness_;
+  const float smoothness_;
+  const int per_row_;
+  std::unique_ptr<Equation[]> equations_;
+  std::vector<Block> line_;
+};
+
+// `mean` and `change` are the mean and the difference of the warped second picture and the first.
+inline void refine_flow(Plane u, Plane v, Plane mean, Plane change, float smoothness, int iterations) {
+  require_same_size(u, {v, mean, change});
+  require(smoothness > 0, "the smoothness must be positive");
+  FlowRefinement refinement(u, v, mean, change, smoothness);
+  for (int i = 0; i < iterations; i++) refinement.iterate(4);
+  refinement.finish();
+}
+
+inline void register_flow_refinement(Registry& registry) { registry.add("refineFlow", refine_flow); }

@@ -1,0 +1,153 @@
+// Changes of size. A pixel's value belongs to its centre, and borders repeat outwards.
+
+// Reads a plane at another size, bilinearly and a row at a time, so that the larger plane never has to exist.
+class Resampled {
+ public:
+  // One pixel of the result spans step_x by step_y pixels of the source.
+  Resampled(Plane source, int width, float step_x, float step_y)
+      : source_(source), step_y_(step_y), left_(width), right_share_(width) {
+    for (auto& row : rows_) row.resize(width + kLanes);
+    for (int x = 0; x < width; x++) {
+      const float at = clamp((x + 0.5f) * step_x - 0.5f, 0, source.width - 1.0f);
+      left_[x] = static_cast<int>(at);
+      right_share_[x] = at - left_[x];
+    }
+    // A vector's worth of an enlargement comes from one vector of the source.
+    shuffles_ = kLanes >= 8 && step_x <= 0.5f;
+    left_.resize(width + kLanes, left_.back());
+    right_share_.resize(width + kLanes);
+  }
+
+  Resampled(Plane source, int width, int factor) : Resampled(source, width, 1.0f / factor, 1.0f / factor) {}
+
+  void seek(int y) {
+    const float at = clamp((y + 0.5f) * step_y_ - 0.5f, 0, source_.height - 1.0f);
+    const int top = static_cast<int>(at);
+    lower_share_ = at - top;
+    upper_ = stretched(top);
+    lower_ = stretched(std::min(top + 1, source_.height - 1));
+  }
+
+  Vec at(int x) const {
+    const Vec upper = load(upper_ + x);
+    return upper + lower_share_ * (load(lower_ + x) - upper);
+  }
+
+ private:
+  const float* stretched(int y) {
+    float* out = rows_[y & 1].data();
+    if (std::exchange(held_[y & 1], y) == y) return out;
+    const float* in = source_.row(y);
+    const int width = static_cast<int>(left_.size()) - kLanes;
+    if (shuffles_) {
+      for (int x = 0; x < width; x += kLanes) {
+        IntVec lanes;
+        std::memcpy(&lanes, &left_[x], sizeof lanes);
+        lanes -= left_[x];
+        const Vec values = load(in + left_[x], source_.width - left_[x]), left = pick_lanes(values, lanes);
+        store(out + x, left + load(&right_share_[x]) * (pick_lanes(values, lanes + 1) - left));
+      }
+    } else {
+      for (int x = 0; x < width; x++) {
+        const float left = in[left_[x]];
+        out[x] = left + right_share_[x] * (in[std::min(left_[x] + 1, source_.width - 1)] - left);
+      }
+    }
+    return out;
+  }
+
+  Plane source_;
+  float step_y_;
+  std::vector<std::int32_t> left_;
+  std::vector<float> right_share_;
+  bool shuffles_;
+  std::vector<float> rows_[2];
+  int held_[2] = {-1, -1};
+  const float *upper_ = nullptr, *lower_ = nullptr;
+  float lower_share_ = 0;
+};
+
+// out = operation(enlarged, in...), pixel by pixel.
+template <class Operation, class... Inputs>
+inline void map_enlarged(Plane out, Resampled enlarged, Operation operation, Inputs... in) {
+  require_same_size(out, {in...});
+  for (int y = 0; y < out.height; y++) {
+    enlarged.seek(y);
+    for (int x = 0; x < out.width; x += kLanes) {
+      store(out.row(y) + x, operation(enlarged.at(x), load(in.row(y) + x, out.width - x)...), out.width - x);
+    }
+  }
+}
+
+inline void require_factor(int factor) { require(factor >= 1, "the factor must be 1 or more"); }
+
+inline void resample(Plane out, Plane in, float step_x, float step_y, float gain) {
+  require(step_x > 0 && step_y > 0, "the steps must be positive");
+  map_enlarged(out, Resampled(in, out.width, step_x, step_y), [=](Vec value) { return value * gain; });
+}
+
+inline void add_weighted(Plane out, Plane in, Plane weight, int factor) {
+  require_factor(factor);
+  map_enlarged(out, Resampled(weight, out.width, factor), [](Vec w, Vec sum, Vec x) { return sum + w * x; }, out, in);
+}
+
+inline void blend_by_map(Plane out, Plane from, Plane to, Plane amount, int factor) {
+  require_factor(factor);
+  const auto mix = [](Vec t, Vec a, Vec b) { return a + t * (b - a); };
+  map_enlarged(out, Resampled(amount, out.width, factor), mix, from, to);
+}
+
+template <int... kLane>
+inline Vec sum_pairs(Vec first, Vec second, std::integer_sequence<int, kLane...>) {
+  return __builtin_shufflevector(first, second, (2 * kLane)...) +
+         __builtin_shufflevector(first, second, (2 * kLane + 1)...);
+}
+
+// The mean of each 2x2 block.
+inline void halve(Plane out, Plane in) {
+  require(out.width == (in.width + 1) / 2 && out.height == (in.height + 1) / 2, "the result must be half the size");
+  for (int y = 0; y < out.height; y++) {
+    const float *upper = in.row(2 * y), *lower = in.row(std::min(2 * y + 1, in.height - 1));
+    const auto both = [&](int x) { return load_clamped(upper, x, in.width) + load_clamped(lower, x, in.width); };
+    for (int x = 0; x < out.width; x += kLanes) {
+      const Vec sums = sum_pairs(both(2 * x), both(2 * x + kLanes), std::make_integer_sequence<int, kLanes>{});
+      store(out.row(y) + x, sums * 0.25f, out.width - x);
+    }
+  }
+}
+
+// Means under a tent that reaches `step` pixels either side of each point (i, j) · step.
+inline void pool(Plane out, Plane in, int step) {
+  require(step >= 1 && step <= 4096, "the step must be from 1 to 4096");
+  require(out.width == (in.width + step - 1) / step + 1 && out.height == (in.height + step - 1) / step + 1,
+          "the result must have one value for each grid point");
+  const auto tent = [step](int pixel, int point) { return step - std::abs(pixel + 0.5f - point * step); };
+  std::vector<float> columns(in.width + kLanes);
+  for (int j = 0; j < out.height; j++) {
+    std::fill(columns.begin(), columns.end(), 0.0f);
+    float down = 0;
+    for (int y = std::max(0, (j - 1) * step); y < std::min(in.height, (j + 1) * step); y++) {
+      const float weight = tent(y, j);
+      down += weight;
+      for (int x = 0; x < in.width; x += kLanes) {
+        store(&columns[x], load(&columns[x]) + weight * load(in.row(y) + x, in.width - x));
+      }
+    }
+    for (int i = 0; i < out.width; i++) {
+      float total = 0, across = 0;
+      for (int x = std::max(0, (i - 1) * step); x < std::min(in.width, (i + 1) * step); x++) {
+        across += tent(x, i);
+        total += tent(x, i) * columns[x];
+      }
+      out.row(j)[i] = total / (across * down);
+    }
+  }
+}
+
+inline void register_resample(Registry& registry) {
+  registry.add("resample", resample);
+  registry.add("addWeighted", add_weighted);
+  registry.add("blendByMap", blend_by_map);
+  registry.add("halve", halve);
+  registry.add("pool", pool);
+}

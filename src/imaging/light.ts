@@ -1,0 +1,28 @@
+// Blur adds light, not coded values, so it is undone in linear light: ((value + toe) / (1 + toe))².
+// The toe stands in for a camera's tone curve, and keeps the way back from magnifying errors in the shadows.
+import { native } from "./addon.js";
+import { type Plane, scratchPlane } from "./plane.js";
+
+interface Kernels {
+  toLight(out: Plane, coded: Plane, toe: number): void;
+  codedChange(out: Plane, light: Plane, gain: number, other: Plane, toe: number): void;
+}
+
+const TOE = 0.15;
+
+export function toLight(coded: Plane, out = scratchPlane(coded)): Plane {
+  native<Kernels>().toLight(out, coded, TOE);
+  return out;
+}
+
+/** The change of coded value that adds `added` to `light`. */
+export function codedChange(light: Plane, added: Plane, out = scratchPlane(light)): Plane {
+  native<Kernels>().codedChange(out, light, 1, added, TOE);
+  return out;
+}
+
+/** The change of coded value that turns the light `from` into the light `to`. */
+export function codedDifference(from: Plane, to: Plane, out = scratchPlane(from)): Plane {
+  native<Kernels>().codedChange(out, from, 0, to, TOE);
+  return out;
+}

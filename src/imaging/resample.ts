@@ -1,0 +1,63 @@
+// Changes of size. A pixel's value belongs to its centre, and borders repeat outwards.
+import { native } from "./addon.js";
+import { type Plane, scratchPlane, type Size } from "./plane.js";
+
+interface Kernels {
+  resample(out: Plane, plane: Plane, stepX: number, stepY: number, gain: number): void;
+  addWeighted(sum: Plane, plane: Plane, weight: Plane, factor: number): void;
+  blendByMap(out: Plane, from: Plane, to: Plane, amount: Plane, factor: number): void;
+  halve(out: Plane, plane: Plane): void;
+  pool(out: Plane, plane: Plane, step: number): void;
+}
+
+export function shrunkSize({ width, height }: Size, factor: number): Size {
+  return { width: Math.ceil(width / factor), height: Math.ceil(height / factor) };
+}
+
+/** The mean of each 2x2 block. */
+export function halve(plane: Plane, out = scratchPlane(shrunkSize(plane, 2))): Plane {
+  native<Kernels>().halve(out, plane);
+  return out;
+}
+
+/** Halves until the plane is `factor`, a power of two, times smaller. With 1 it is the plane itself. */
+export function shrink(plane: Plane, factor: number): Plane {
+  return factor > 1 ? shrink(halve(plane), factor / 2) : plane;
+}
+
+/** Bilinear, where a pixel of the result spans `stepX` by `stepY` of the plane's. Values are multiplied by `gain`. */
+export function resample(plane: Plane, size: Size, stepX: number, stepY: number, gain = 1): Plane {
+  const out = scratchPlane(size);
+  native<Kernels>().resample(out, plane, stepX, stepY, gain);
+  return out;
+}
+
+/** The way back from `shrink`, exact even where that rounded the size up. */
+export function enlarge(plane: Plane, size: Size, factor: number, gain = 1): Plane {
+  return resample(plane, size, 1 / factor, 1 / factor, gain);
+}
+
+/** Bilinear, so it aliases when it shrinks by more than two. */
+export function resize(plane: Plane, size: Size): Plane {
+  return resample(plane, size, plane.width / size.width, plane.height / size.height);
+}
+
+/** sum += weight · plane, with a weight that is `factor` times smaller. */
+export function addWeighted(sum: Plane, plane: Plane, weight: Plane, factor: number): Plane {
+  native<Kernels>().addWeighted(sum, plane, weight, factor);
+  return sum;
+}
+
+/** `from` where `amount`, which is `factor` times smaller, is 0, and `to` where it is 1. */
+export function blendByMap(from: Plane, to: Plane, amount: Plane, factor: number, out = scratchPlane(from)): Plane {
+  native<Kernels>().blendByMap(out, from, to, amount, factor);
+  return out;
+}
+
+/** Means around the points (i, j) · step, from one edge to the other, under a tent that reaches the next point. */
+export function pool(plane: Plane, step: number): Plane {
+  const { width, height } = shrunkSize(plane, step);
+  const out = scratchPlane({ width: width + 1, height: height + 1 });
+  native<Kernels>().pool(out, plane, step);
+  return out;
+}
