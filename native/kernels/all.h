@@ -6,6 +6,7 @@
 #include "kernels/arithmetic.h"
 #include "kernels/padded.h"
 #include "kernels/resample.h"
+#include "kernels/regions.h"
 #include "kernels/filters.h"
 #include "kernels/warp.h"
 #include "kernels/samples.h"
@@ -15,10 +16,12 @@
 #include "kernels/tile_fft.h"
 #include "kernels/tile_spectra.h"
 #include "kernels/tile_solve.h"
+#include "kernels/kernel_misfit.h"
 
 inline void register_all(Registry& registry) {
   register_arithmetic(registry);
   register_resample(registry);
+  register_regions(registry);
   register_filters(registry);
   register_warp(registry);
   register_samples(registry);
@@ -27,4 +30,5 @@ inline void register_all(Registry& registry) {
   register_flow_fields(registry);
   register_tile_fft(registry);
   register_tile_solve(registry);
+  register_kernel_misfit(registry);
 }

@@ -34,6 +34,14 @@ inline void ramp(Plane out, Plane in, float zero_at, float one_at) {
   map_pixels(out, [=](Vec x) { return clamp((x - zero_at) * slope, 0, 1); }, in);
 }
 
+inline void widen_gap(Plane out, Plane a, Plane b) {
+  map_pixels(out, [](Vec gap, Vec x, Vec y) { return max(gap, abs(x - y)); }, out, a, b);
+}
+
+inline void limit(Plane out, Plane in, Plane bound, float gain) {
+  map_pixels(out, [=](Vec x, Vec most) { return min(max(x, -gain * most), gain * most); }, in, bound);
+}
+
 inline double dot(Plane a, Plane b) {
   require_same_size(a, {b});
   double total = 0;
@@ -54,5 +62,7 @@ inline void register_arithmetic(Registry& registry) {
   registry.add("blend", blend);
   registry.add("magnitude", magnitude);
   registry.add("ramp", ramp);
+  registry.add("widenGap", widen_gap);
+  registry.add("limit", limit);
   registry.add("dot", dot);
 }

@@ -38,7 +38,7 @@ class FlowRefinement {
   void weigh_smoothness() {
     for (int y = 0; y < u_.height; y++) {
       for (int x = 0; x < u_.width; x += kLanes) {
-        Vec variation = splat(1e-4f);
+        Vec variation = splat(2e-3f);
         for (Padded* part : {&u_, &v_}) {
           const float* at = part->row(y) + x;
           const Vec across = load(at + 1) - load(at), down = load(at + part->stride) - load(at);
@@ -61,7 +61,7 @@ class FlowRefinement {
     const Vec ixt = 0.5f * (load(c + 1) - load(c - 1)), iyt = 0.5f * (load(c + stride) - load(c - stride));
 
     // Each constraint is divided by its own contrast, so that its error is in pixels.
-    const float faint = 4e-6f, slack = 1e-4f;
+    const float faint = 3e-5f, slack = 1e-2f;
     const Vec norm = 1 / (ix * ix + iy * iy + faint), error = it + ix * du + iy * dv;
     const Vec norm_x = 1 / (ixx * ixx + ixy * ixy + faint), error_x = ixt + ixx * du + ixy * dv;
     const Vec norm_y = 1 / (ixy * ixy + iyy * iyy + faint), error_y = iyt + ixy * du + iyy * dv;

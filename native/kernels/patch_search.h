@@ -57,10 +57,11 @@ class PatchSearch {
         const Template patch = template_at(left(i), top(j));
         Shift* shift = &shifts_[j * columns_ + i];
         Match best = compare(patch, *shift);
+        // In blur many shifts fit about as well, so a neighbour's must be clearly better.
         const auto consider = [&](Shift candidate) {
           if (distance_squared(candidate, best.shift) < 0.06f) return;
           const Match match = compare(patch, candidate);
-          if (match.cost < best.cost) best = match;
+          if (match.cost < 0.75f * best.cost) best = match;
         };
         if (i - direction >= 0 && i - direction < columns_) consider(shift[-direction]);
         if (j - direction >= 0 && j - direction < rows_) consider(shift[-direction * columns_]);
@@ -121,7 +122,7 @@ class PatchSearch {
       yy += gy * gy;
     }
     // Damping keeps a patch with one straight edge, or none, from sliding.
-    const float damping = 2e-5f + 2e-3f * sum(xx + yy);
+    const float damping = 1e-4f + 2e-3f * sum(xx + yy);
     const float a = sum(xx) + damping, b = sum(xy), c = sum(yy) + damping, scale = 1 / (a * c - b * b);
     patch.inverse_xx = c * scale;
     patch.inverse_xy = -b * scale;
@@ -179,7 +180,7 @@ class PatchSearch {
     const int corner = y * u.width + x;
     sample(x, y, shift, [&](int i, Vec values) {
       const Vec error = abs(values - load_patch(from_.row(y) + x, from_.stride, i));
-      const Vec weight = 1 / max(error * 255, splat(1));
+      const Vec weight = 1 / max(error * 60, splat(1));
       add_to_patch(u.data + corner, u.width, i, weight * shift.u);
       add_to_patch(v.data + corner, u.width, i, weight * shift.v);
       add_to_patch(weights + corner, u.width, i, weight);

@@ -41,6 +41,7 @@ inline void store_bins(Spectrum& to, int at, ComplexVec value) {
 struct TileTables {
   float turn_re[2 * kTile], turn_im[2 * kTile];  // exp(-2πi n / 128)
   float window[kTile];                           // a sine, whose squares add up to 1 at half overlap
+  float hann[kTile];                             // its square, which leaks less between frequencies
   float frequency_y[kHalfTile];
 
   ComplexVec turn(int n) const { return {splat(turn_re[n]), splat(turn_im[n])}; }
@@ -54,6 +55,7 @@ inline const TileTables& tile_tables() {
       made.turn_im[n] = -std::sin(kPi * n / kTile);
     }
     for (int n = 0; n < kTile; n++) made.window[n] = std::sin(kPi * (n + 0.5f) / kTile);
+    for (int n = 0; n < kTile; n++) made.hann[n] = made.window[n] * made.window[n];
     for (int n = 0; n < kHalfTile; n++) made.frequency_y[n] = tile_frequency_y(n);
     return made;
   }();

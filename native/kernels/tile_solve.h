@@ -6,8 +6,8 @@
 // which minimises Σ wᵢ |Kᵢ X - Yᵢ|² + λ |X - Y₀|². The pull is towards the input, so doubt leaves the input alone.
 
 constexpr int kMostFrames = 7;
-inline float tune[16];
-inline void set_tune(int i, float v) { tune[i] = v; }
+constexpr float kTellingFrequency = 0.12f;  // cycles per pixel
+constexpr float kNoisePower = 1e-3f;  // in a bin, so that empty tiles count as agreeing
 
 // What one result is made from.
 struct Recipe {
@@ -22,13 +22,15 @@ class TileSolver {
     // Misalignment shows in the middle frequencies: the lowest always agree, and the highest hold only noise.
     for (int bin = 0; bin < kBins; bin++) {
       const float fx = tile_frequency_x(bin / kHalfTile), fy = tile_frequency_y(bin % kHalfTile);
-      const float squared = (fx * fx + fy * fy) / (tune[0] * tune[0]);
-      band_[bin] = std::pow(squared, tune[1]) / (1 + squared * squared);
+      const float squared = (fx * fx + fy * fy) / (kTellingFrequency * kTellingFrequency);
+      band_[bin] = squared / (1 + squared * squared);
     }
   }
 
   void set_kernel(int frame, const Path& path) { path_spectrum(kernels_[frame], path); }
-  void set_picture(int frame, const Plane& picture, int left, int top) { windowed_spectrum(pictures_[frame], picture, left, top); }
+  void set_picture(int frame, const Plane& picture, int left, int top) {
+    windowed_spectrum(pictures_[frame], picture, left, top, tile_tables().window);
+  }
 
   // Blurring each of two frames by the other's kernel gives one picture, if flow and kernels are right.
   float trust(int frame) const {
@@ -38,7 +40,7 @@ class TileSolver {
       const ComplexVec ki = load_bins(kernels_[frame], bin), yi = load_bins(pictures_[frame], bin);
       const Vec band = load(band_ + bin);
       mismatch += band * power(k0 * yi - ki * y0) / (power(k0) + power(ki) + 0.02f);
-      energy += band * (power(y0) + power(yi) + tune[2]);
+      energy += band * (power(y0) + power(yi) + kNoisePower);
     }
     const float error = sum(mismatch) / (sum(energy) * tolerance_);
     return 1 / (1 + error * error);
@@ -124,10 +126,10 @@ inline void solve_tiles(const Planes& changes, const Planes& pictures, const Pla
     for (int channel = 0; channel < channels; channel++) {
       for (int i = 0; i < frames; i++) solver->set_picture(i, pictures[channel * frames + i], left, top);
       if (channel == 0) {
-        // The frame's own kernel is believed as far as some neighbour bears it out.
+        // The frame's own kernel counts in full only if some neighbour bears it out.
         float best = 0;
         for (int i = 1; i < frames; i++) best = std::max(best, weights[i] = priors[i].data[tile] * solver->trust(i));
-        weights[0] = priors[0].data[tile] * std::min(1.0f, tune[3] + tune[4] * best);
+        weights[0] = priors[0].data[tile] * std::min(1.0f, 0.5f + 2 * best);
       }
       solver->merge(weights);
       for (std::size_t i = 0; i < recipes.size(); i++) {
@@ -137,4 +139,4 @@ inline void solve_tiles(const Planes& changes, const Planes& pictures, const Pla
   }
 }
 
-inline void register_tile_solve(Registry& registry) { registry.add("solveTiles", solve_tiles); registry.add("setTune", set_tune); }
+inline void register_tile_solve(Registry& registry) { registry.add("solveTiles", solve_tiles); }

@@ -3,11 +3,11 @@
 // Tiles overlap by half, with a centre at every multiple of 32 from one edge to the other.
 inline int tile_count(int pixels) { return (pixels + kHalfTile - 1) / kHalfTile + 1; }
 
-// The tile whose corner is (left, top), less its mean, under the window. Borders repeat outwards.
-inline void windowed_spectrum(Spectrum& out, const Plane& picture, int left, int top) {
-  const float* window = tile_tables().window;
+// The tile whose corner is (left, top), less its mean, under `window`. Borders repeat outwards.
+inline void windowed_spectrum(Spectrum& out, const Plane& picture, int left, int top, const float* window) {
   Tile tile;
   Vec total{};
+  float window_sum = 0;
   for (int y = 0; y < kTile; y++) {
     const float* row = picture.row(std::clamp(top + y, 0, picture.height - 1));
     Vec line{};
@@ -17,12 +17,13 @@ inline void windowed_spectrum(Spectrum& out, const Plane& picture, int left, int
       line += value * load(window + x);
     }
     total += line * window[y];
+    window_sum += window[y];
   }
-  const float window_sum = 1 / window[0], mean = sum(total) / (window_sum * window_sum);
+  const float mean = sum(total) / (window_sum * window_sum);
   tile_fft(out, [&](int x, int y) { return (load(tile.values + y * kTile + x) - mean) * load(window + x) * window[y]; });
 }
 
-// Adds a tile, under the window again.
+// Adds a tile, under the sine window.
 inline void add_windowed(const Plane& picture, int left, int top, const Tile& tile) {
   const float* window = tile_tables().window;
   for (int y = std::max(0, -top); y < std::min(kTile, picture.height - top); y++) {

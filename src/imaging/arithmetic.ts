@@ -11,6 +11,8 @@ interface Kernels {
   blend(out: Plane, from: Plane, to: Plane, amount: Plane): void;
   magnitude(out: Plane, a: Plane, b: Plane): void;
   ramp(out: Plane, plane: Plane, zeroAt: number, oneAt: number): void;
+  widenGap(gap: Plane, a: Plane, b: Plane): void;
+  limit(out: Plane, plane: Plane, bound: Plane, gain: number): void;
   dot(a: Plane, b: Plane): number;
 }
 
@@ -66,6 +68,18 @@ export function magnitude(a: Plane, b: Plane, out = scratchPlane(a)): Plane {
 /** A soft threshold: 0 at `zeroAt`, 1 at `oneAt`, straight between them and level beyond. */
 export function ramp(plane: Plane, zeroAt: number, oneAt: number, out = scratchPlane(plane)): Plane {
   native<Kernels>().ramp(out, plane, zeroAt, oneAt);
+  return out;
+}
+
+/** gap = max(gap, |a - b|) */
+export function widenGap(gap: Plane, a: Plane, b: Plane): Plane {
+  native<Kernels>().widenGap(gap, a, b);
+  return gap;
+}
+
+/** Keeps each value within ± gain · bound. */
+export function limit(plane: Plane, bound: Plane, gain: number, out = scratchPlane(plane)): Plane {
+  native<Kernels>().limit(out, plane, bound, gain);
   return out;
 }
 

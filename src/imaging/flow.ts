@@ -14,12 +14,17 @@ interface Kernels {
 export interface FlowOptions {
   /** Rounds of variational refinement at each level. */
   readonly refinements?: number;
-  /** The weight of the flow's total variation in that refinement. */
-  readonly smoothness?: number;
+  /**
+   * Leaves out the patch search at the finest level. Between frames that are blurred differently, small patches
+   * latch on to the ends of streaks, while the motion wanted is that of their middles.
+   */
+  readonly blurred?: boolean;
 }
 
 const PATCH_SIDE = 8;
 const DESCENT_STEPS = 6;
+/** The weight of the flow's total variation in the refinement. */
+const SMOOTHNESS = 3;
 
 export function stillFlow(size: Size): Flow {
   return { u: createPlane(size), v: createPlane(size) };
@@ -31,17 +36,19 @@ export function enlargeFlow({ u, v }: Flow, size: Size, factor: number): Flow {
 
 /** The flow between two grey pictures with values from 0 to 1. Pictures smaller than a patch count as still. */
 export function estimateFlow(from: Plane, to: Plane, options: FlowOptions = {}): Flow {
-  const { refinements = 2, smoothness = 2 } = options;
+  const { refinements = 3, blurred = false } = options;
   const side = Math.min(from.width, from.height);
   if (side < PATCH_SIDE) return stillFlow(from);
   return recycling(() => {
     const coarsest = side < 2.5 * PATCH_SIDE;
-    const flow = coarsest ? stillFlow(from) : enlargeFlow(estimateFlow(halve(from), halve(to), options), from, 2);
-    native<Kernels>().searchPatches(flow.u, flow.v, from, to, DESCENT_STEPS);
+    const flow = coarsest
+      ? stillFlow(from)
+      : enlargeFlow(estimateFlow(halve(from), halve(to), { refinements }), from, 2);
+    if (coarsest || !blurred) native<Kernels>().searchPatches(flow.u, flow.v, from, to, DESCENT_STEPS);
     if (refinements > 0) {
       const moved = warp(to, flow);
       const [mean, change] = [combine(moved, 0.5, from, 0.5), subtract(moved, from)];
-      native<Kernels>().refineFlow(flow.u, flow.v, mean, change, smoothness, refinements);
+      native<Kernels>().refineFlow(flow.u, flow.v, mean, change, SMOOTHNESS, refinements);
     }
     return flow;
   });

@@ -1,19 +1,182 @@
-import type { Frame, FrameFormat } from "../video/frame.js";
+// Streams frames through the workers: motion for each pair, evidence of the shutter for each frame, then restoration.
+// Every result depends on a fixed window of input frames alone, and so not on the threads or their timing.
+import { shrunkSize } from "../imaging/resample.js";
+import { type Frame, frameBytes, type FrameFormat } from "../video/frame.js";
+import type { Maps } from "../video/maps.js";
+import { flowScale, type PairMotion } from "../video/motion.js";
+import { type Neighbourhood, neighbourhoodOf, REACH } from "../video/neighbourhood.js";
+import { needsRestoring } from "../video/restore.js";
+import type { ShutterEvidence } from "../video/shutter-evidence.js";
+import { estimateShutter, POOLED_FRAMES } from "../video/shutter.js";
+import { FrameWorkers } from "./frame-workers.js";
+import type { RestoreSettings } from "./restore-options.js";
+import { Lender, sharedBytes, sharedMotion } from "./shared-buffers.js";
+import { mapAhead, windows } from "./streams.js";
 
-export interface RestoreOptions {
-  strength?: number;
-  shutter?: number | "auto";
-  threads?: number;
-}
+export { checkRestoreOptions, type RestoreOptions, type RestoreSettings } from "./restore-options.js";
 
 export interface RestoredFrame<F extends Frame> {
   /** The frame that went in, its data now restored. */
   frame: F;
-  /** The fraction of the frame interval for which the shutter was taken to be open. */
+  /** The share of the frame interval for which the shutter was taken to be open. */
   shutter: number;
 }
 
+export interface RestoreHooks {
+  signal?: AbortSignal;
+  onMaps?: (index: number, pictures: Maps) => Promise<void>;
+}
+
 export interface Restorer {
-  restore<F extends Frame>(frames: AsyncIterable<F>, format: FrameFormat): AsyncGenerator<RestoredFrame<F>>;
+  restore<F extends Frame>(
+    frames: AsyncIterable<F>,
+    format: FrameFormat,
+    hooks?: RestoreHooks,
+  ): AsyncGenerator<RestoredFrame<F>>;
   close(): Promise<void>;
+}
+
+/** A frame on its way through. */
+interface Entry<F extends Frame> {
+  readonly index: number;
+  readonly frame: F;
+  readonly shared: Frame;
+  readonly motionSpace: PairMotion;
+  /** To the next frame, unless the shot ends here. */
+  motion?: PairMotion;
+  evidence?: ShutterEvidence;
+}
+
+interface Window<F extends Frame> {
+  readonly items: readonly Entry<F>[];
+  readonly at: number;
+}
+
+class Pipeline<F extends Frame> {
+  readonly #bytes: Lender<Uint8Array>;
+  readonly #motions: Lender<PairMotion>;
+
+  constructor(
+    private readonly workers: FrameWorkers,
+    private readonly settings: RestoreSettings,
+    private readonly format: FrameFormat,
+    private readonly hooks: RestoreHooks,
+  ) {
+    this.#bytes = new Lender(() => sharedBytes(frameBytes(format)));
+    this.#motions = new Lender(() => sharedMotion(shrunkSize(format, flowScale(format, settings.stages))));
+  }
+
+  async *run(frames: AsyncIterable<F>): AsyncGenerator<RestoredFrame<F>> {
+    const { threads, shutter } = this.settings;
+    let entries = mapAhead(windows(this.#share(frames), 0, 1), threads + 1, (pair) => this.#findMotion(pair));
+    if (shutter === "auto")
+      entries = mapAhead(windows(entries, REACH, REACH), threads + 1, (near) => this.#findEvidence(near));
+    const span = shutter === "auto" ? POOLED_FRAMES : REACH;
+    for await (const { window, result } of mapAhead(windows(entries, span, span), threads + 2, (near) =>
+      this.#restore(near),
+    )) {
+      // No later frame reaches back this far.
+      const retired = window.items[window.at - REACH];
+      if (retired) {
+        this.#bytes.giveBack(retired.shared.data);
+        this.#motions.giveBack(retired.motionSpace);
+      }
+      yield result;
+    }
+  }
+
+  async *#share(frames: AsyncIterable<F>): AsyncGenerator<Entry<F>> {
+    let index = 0;
+    for await (const frame of frames) {
+      this.hooks.signal?.throwIfAborted();
+      const data = this.#bytes.take();
+      data.set(frame.data);
+      yield { index: index++, frame, shared: { data, time: frame.time }, motionSpace: this.#motions.take() };
+    }
+  }
+
+  #neighbourhood({ items, at }: Window<F>): Neighbourhood {
+    return neighbourhoodOf(
+      this.format,
+      items.map(({ shared }) => shared),
+      items.map(({ motion }) => motion),
+      at,
+    );
+  }
+
+  async #findMotion({ items: [entry, next] }: Window<F>): Promise<Entry<F>> {
+    if (!next) return entry;
+    const task = {
+      out: entry.motionSpace,
+      earlier: entry.shared,
+      later: next.shared,
+      format: this.format,
+      stages: this.settings.stages,
+    };
+    if (await this.workers.run("motion", task)) entry.motion = entry.motionSpace;
+    return entry;
+  }
+
+  async #findEvidence(window: Window<F>): Promise<Entry<F>> {
+    const entry = window.items[window.at];
+    entry.evidence = await this.workers.run("evidence", {
+      neighbourhood: this.#neighbourhood(window),
+      stages: this.settings.stages,
+    });
+    return entry;
+  }
+
+  #shutter({ items, at }: Window<F>): number {
+    if (this.settings.shutter !== "auto") return this.settings.shutter;
+    const first = items.findLastIndex(({ motion }, i) => i < at && !motion) + 1;
+    const last = items.findIndex(({ motion }, i) => i >= at && !motion);
+    const shot = items.slice(first, last < 0 ? undefined : last + 1);
+    return estimateShutter(
+      shot.map(({ evidence }) => evidence!),
+      at - first,
+    );
+  }
+
+  async #restore(window: Window<F>): Promise<{ window: Window<F>; result: RestoredFrame<F> }> {
+    this.hooks.signal?.throwIfAborted();
+    const { index, frame } = window.items[window.at];
+    const neighbourhood = this.#neighbourhood(window);
+    const treatment = {
+      shutter: this.#shutter(window),
+      strength: this.settings.strength,
+      stages: this.settings.stages,
+    };
+    if (needsRestoring(neighbourhood, treatment)) {
+      const out = this.#bytes.take();
+      await this.workers.run("restore", { out, neighbourhood, treatment });
+      frame.data.set(out);
+      this.#bytes.giveBack(out);
+    }
+    if (this.hooks.onMaps) await this.hooks.onMaps(index, await this.workers.run("maps", { neighbourhood, treatment }));
+    return { window, result: { frame, shutter: treatment.shutter } };
+  }
+}
+
+async function* passThrough<F extends Frame>(
+  frames: AsyncIterable<F>,
+  shutter: number,
+  signal?: AbortSignal,
+): AsyncGenerator<RestoredFrame<F>> {
+  for await (const frame of frames) {
+    signal?.throwIfAborted();
+    yield { frame, shutter };
+  }
+}
+
+/** Several streams may run through one restorer at once. It must be closed. */
+export function createRestorer(settings: RestoreSettings): Restorer {
+  const workers = new FrameWorkers(settings.threads);
+  return {
+    restore<F extends Frame>(frames: AsyncIterable<F>, format: FrameFormat, hooks: RestoreHooks = {}) {
+      const { strength, shutter } = settings;
+      if (strength === 0 && !hooks.onMaps) return passThrough(frames, shutter === "auto" ? 0 : shutter, hooks.signal);
+      return new Pipeline<F>(workers, settings, format, hooks).run(frames);
+    },
+    close: () => workers.close(),
+  };
 }

@@ -11,6 +11,11 @@ const cases = {
   addProduct: [(a, b, c) => arithmetic.addProduct(copyPlane(a), b, c), (a, b, c) => a + b * c],
   blend: [(a, b, c) => arithmetic.blend(a, b, c), (a, b, c) => a + c * (b - a)],
   magnitude: [(a, b) => arithmetic.magnitude(a, b), (a, b) => Math.hypot(a, b)],
+  widenGap: [(a, b, c) => arithmetic.widenGap(copyPlane(a), b, c), (a, b, c) => Math.max(a, Math.abs(b - c))],
+  limit: [
+    (a, b) => arithmetic.limit(arithmetic.scale(a, 2, -1), b, 0.5),
+    (a, b) => Math.min(b / 2, Math.max(-b / 2, 2 * a - 1)),
+  ],
   ramp: [(a) => arithmetic.ramp(a, 0.75, 0.25), (a) => Math.min(1, Math.max(0, 1.5 - 2 * a))],
 };
 

@@ -1,0 +1,27 @@
+// Moving pixels about without changing them.
+
+// The part of `in` whose corner is (left, top). Borders repeat outwards.
+inline void cut_region(Plane out, Plane in, int left, int top) {
+  for (int y = 0; y < out.height; y++) {
+    const float* row = in.row(std::clamp(top + y, 0, in.height - 1));
+    for (int x = 0; x < out.width; x += kLanes) store(out.row(y) + x, load_clamped(row, left + x, in.width), out.width - x);
+  }
+}
+
+// Spreads n · n planes over the places of n by n blocks, in reading order.
+inline void unfold(Plane out, const Planes& parts, int n) {
+  require(n >= 1 && n <= 16 && parts.size() == static_cast<std::size_t>(n * n), "there must be a plane for each place");
+  require_same_size(parts[0], parts);
+  require(out.width == n * parts[0].width && out.height == n * parts[0].height, "the result must be n times as large");
+  for (int y = 0; y < out.height; y++) {
+    for (int place = 0; place < n; place++) {
+      const float* from = parts[y % n * n + place].row(y / n);
+      for (int x = 0; x < parts[0].width; x++) out.row(y)[x * n + place] = from[x];
+    }
+  }
+}
+
+inline void register_regions(Registry& registry) {
+  registry.add("cutRegion", cut_region);
+  registry.add("unfold", unfold);
+}

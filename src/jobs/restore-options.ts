@@ -1,0 +1,58 @@
+import { availableParallelism, totalmem } from "node:os";
+import { badOption } from "../errors.js";
+import { PRESETS, type Stages } from "../video/stages.js";
+
+export interface RestoreOptions {
+  /** `fast` uses a smaller network than `balanced`, the default. */
+  preset?: "fast" | "balanced";
+  /** `network`, the default, lets the preset's network choose among several solves. `flow` is one solve alone. */
+  method?: "network" | "flow";
+  /** How much of the change to make, from 0 (none) to 1 (all, the default). */
+  strength?: number;
+  /** The share of each frame's time for which the shutter was open, from 0 to 1. By default it is estimated. */
+  shutter?: number | "auto";
+  /** How many worker threads to use. By default, one for each core. It does not change the result. */
+  threads?: number;
+}
+
+export interface RestoreSettings {
+  readonly stages: Stages;
+  readonly strength: number;
+  readonly shutter: number | "auto";
+  readonly threads: number;
+}
+
+const MOST_THREADS = 256;
+/** A worker needs nearly this much at 4K. */
+const BYTES_PER_THREAD = 2 ** 30;
+
+const isShare = (value: unknown): value is number => typeof value === "number" && value >= 0 && value <= 1;
+
+function defaultThreads(): number {
+  const memory = Math.min(totalmem(), process.constrainedMemory() || Infinity);
+  return Math.max(1, Math.min(availableParallelism(), Math.round(memory / BYTES_PER_THREAD), MOST_THREADS));
+}
+
+export function checkRestoreOptions(options: RestoreOptions): RestoreSettings {
+  const {
+    preset = "balanced",
+    method = "network",
+    strength = 1,
+    shutter = "auto",
+    threads = defaultThreads(),
+  } = options;
+  if (!Object.hasOwn(PRESETS, preset)) throw badOption("preset", Object.keys(PRESETS).join(" or "), preset);
+  if (method !== "network" && method !== "flow") throw badOption("method", "network or flow", method);
+  if (!isShare(strength)) {
+    const hint = strength > 1 && strength <= 100 ? `For ${String(strength)}%, use ${strength / 100}.` : "";
+    throw badOption("strength", "a number from 0 to 1", strength, hint);
+  }
+  if (shutter !== "auto" && !isShare(shutter)) {
+    throw badOption("shutter", "auto or a number from 0 to 1", shutter, "A 180° shutter is 0.5.");
+  }
+  if (!Number.isInteger(threads) || threads < 1 || threads > MOST_THREADS) {
+    throw badOption("threads", `a whole number from 1 to ${MOST_THREADS}`, threads);
+  }
+  const stages = method === "flow" ? { ...PRESETS[preset], network: undefined } : PRESETS[preset];
+  return { stages, strength, shutter, threads };
+}

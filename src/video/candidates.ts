@@ -1,0 +1,62 @@
+// What the network sees and chooses among. Training data is made by this very function.
+import { divide, magnitude, multiply, scale, subtract } from "../imaging/arithmetic.js";
+import { codedChange, codedDifference } from "../imaging/light.js";
+import { createPlane, type Plane, recycling } from "../imaging/plane.js";
+import { enlarge, shrunkSize } from "../imaging/resample.js";
+import { type Recipe, solveTiles } from "../imaging/tile-solve.js";
+import { coarseSurplus, solveCoarse } from "./deconvolve.js";
+import type { FrameProblem } from "./problem.js";
+import type { Model } from "./stages.js";
+
+/** The blur planes are this many times smaller than the frame. */
+export const BLUR_SCALE = 4;
+
+const CAUTIOUS: Recipe = { lambda: 0.12 };
+const BOLD: Recipe = { lambda: 0.02 };
+/** For where the neighbours mislead, and with a shorter shutter for where the kernel is too long. */
+const ALONE: Recipe = { lambda: 0.04, alone: true };
+const SHORTER = 0.7;
+/** The blur length, in pixels, that the network sees as one half. */
+const MIDDLING_BLUR = 10;
+
+export interface Candidates {
+  /** Changes of coded luma, any mix of which may be added to the frame. */
+  readonly changes: readonly Plane[];
+  /** The blur's length, squeezed into 0 to 1, and that times the cosine and the sine of twice its angle. */
+  readonly blur: readonly Plane[];
+  readonly chroma: readonly Plane[];
+}
+
+function describeBlur({ own, streaks, flowScale }: FrameProblem): Plane[] {
+  return recycling(() => {
+    const [u, v] = [streaks.u, streaks.v].map((part) =>
+      enlarge(part, shrunkSize(own.fine, BLUR_SCALE), flowScale / BLUR_SCALE),
+    );
+    const length = magnitude(u, v);
+    const squeezed = divide(length, length, MIDDLING_BLUR);
+    const perArea = divide(squeezed, multiply(length, length), 1e-3);
+    return [
+      squeezed,
+      multiply(subtract(multiply(u, u), multiply(v, v)), perArea),
+      multiply(scale(multiply(u, v), 2), perArea),
+    ];
+  });
+}
+
+/** The changes are three solves and the four neighbours in time order. The balanced model gets two more solves. */
+export function gatherCandidates(problem: FrameProblem, model: Model): Candidates {
+  const light = problem.own.fine;
+  const rich = model === "balanced";
+  const [cautious, bold, ...alone] = solveTiles(problem.fine, rich ? [CAUTIOUS, BOLD, ALONE] : [CAUTIOUS, BOLD]);
+  const shorter = rich ? solveTiles(problem.alone(SHORTER), [ALONE]) : [];
+  const { broad, chroma } = solveCoarse(problem.coarse, BOLD.lambda);
+  const surplus = coarseSurplus(broad, bold);
+  const coded = (solves: Plane[]): Plane[] => solves.map((solve) => codedChange(light, solve, solve));
+  // The aligned neighbours are not needed again, so each makes way for its difference.
+  const neighbours = [-2, -1, 1, 2].map((offset) => {
+    const neighbour = problem.aligned.get(offset)?.fine;
+    return neighbour ? codedDifference(light, neighbour, neighbour) : createPlane(light);
+  });
+  const changes = [...coded([cautious, bold, surplus]), ...neighbours, ...coded([...alone, ...shorter])];
+  return { changes, blur: describeBlur(problem), chroma };
+}

@@ -1,0 +1,34 @@
+// The `flow` method: the solve alone, with no network.
+import { magnitude, ramp, subtract } from "../imaging/arithmetic.js";
+import { boxMean } from "../imaging/filters.js";
+import { codedChange } from "../imaging/light.js";
+import { addWeighted, enlarge, halve } from "../imaging/resample.js";
+import { type Plane, recycling } from "../imaging/plane.js";
+import { solveTiles, type TileProblem } from "../imaging/tile-solve.js";
+import type { Change } from "./picture.js";
+import type { FrameProblem } from "./problem.js";
+
+const LAMBDA = 0.1;
+const CHROMA_LAMBDA = 0.15;
+/** The coarse solve takes over the low frequencies as the blur grows from the first length to the second. */
+const LONG_BLUR = [2, 14] as const;
+
+/** Solves the coarse scale for luma, with the given boldness, and for chroma. */
+export function solveCoarse(coarse: TileProblem, lambda: number): { broad: Plane; chroma: Plane[] } {
+  const recipes = coarse.channels.map((_, channel) => ({ channel, lambda: channel === 0 ? lambda : CHROMA_LAMBDA }));
+  const [broad, ...chroma] = solveTiles(coarse, recipes);
+  return { broad, chroma };
+}
+
+/** What the coarse change holds beyond the fine one, at full size. */
+export function coarseSurplus(broad: Plane, detail: Plane): Plane {
+  return recycling(() => enlarge(subtract(broad, halve(detail)), detail, 2));
+}
+
+export function deconvolve({ own, fine, coarse, streaks, flowScale }: FrameProblem): Change {
+  const [detail] = solveTiles(fine, [{ lambda: LAMBDA }]);
+  const { broad, chroma } = solveCoarse(coarse, LAMBDA);
+  const long = boxMean(ramp(magnitude(streaks.u, streaks.v), ...LONG_BLUR), 4);
+  addWeighted(detail, coarseSurplus(broad, detail), long, flowScale);
+  return { luma: codedChange(own.fine, detail), chroma };
+}

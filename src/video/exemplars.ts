@@ -1,0 +1,23 @@
+// Exemplars. Shake comes and goes, so a nearby frame is often sharper. The kernels say so too, but they are only
+// estimates; what is measured in the pictures decides here how much each frame counts.
+import { multiply } from "../imaging/arithmetic.js";
+import { edgeStrength } from "../imaging/filters.js";
+import { type Plane, scratchPlane } from "../imaging/plane.js";
+
+/** The edge energy of a picture with nothing in it but noise. */
+const FAINT = 1e-5;
+const MOST_WEIGHT = 4;
+
+export function edgeEnergy(picture: Plane): Plane {
+  const edges = edgeStrength(picture);
+  return multiply(edges, edges, edges);
+}
+
+/** From each tile's edge energy: above 1 where the aligned neighbour is sharper than the frame, below where softer. */
+export function exemplarWeight(neighbour: Plane, own: Plane): Plane {
+  const weight = scratchPlane(own);
+  for (let i = 0; i < weight.data.length; i++) {
+    weight.data[i] = Math.min(MOST_WEIGHT, ((neighbour.data[i] + FAINT) / (own.data[i] + FAINT)) ** 1.5);
+  }
+  return weight;
+}

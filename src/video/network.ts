@@ -1,0 +1,68 @@
+// The network weighs the candidate changes, pixel by pixel, and adds a little detail of its own.
+// Large frames go through in tiles, each with a margin that is thrown away.
+import { scale } from "../imaging/arithmetic.js";
+import type { OnnxModel, Stack } from "../imaging/onnx.js";
+import { type Plane, recyclingAsync, scratchPlane, type Size, viewPlanes } from "../imaging/plane.js";
+import { cutRegion, pasteRegion, type Region, unfold } from "../imaging/regions.js";
+import { addWeighted } from "../imaging/resample.js";
+import { BLUR_SCALE, type Candidates } from "./candidates.js";
+
+/** The network halves its input four times. */
+const ALIGNMENT = 16;
+const LONGEST_SIDE = 768;
+const MARGIN = 48;
+/** The detail comes out this many times too large: CHANGE_GAIN in models/train/network.py. */
+const DETAIL_GAIN = 8;
+
+const aligned = (length: number): number => Math.ceil(length / ALIGNMENT) * ALIGNMENT;
+
+/** Along one side: the stretch that each tile is kept for, and where the tile starts. All tiles are equally long. */
+function spans(length: number, longest: number): { from: number; kept: number; start: number; side: number }[] {
+  const count = Math.ceil(length / longest);
+  const step = aligned(length / count);
+  const side = Math.min(aligned(length), step + Math.min(count - 1, 2) * MARGIN);
+  return Array.from({ length: Math.ceil(length / step) }, (_, i) => ({
+    from: i * step,
+    kept: Math.min(step, length - i * step),
+    start: Math.max(0, Math.min(i * step - MARGIN, aligned(length) - side)),
+    side,
+  }));
+}
+
+function tiles({ width, height }: Size, longest: number): { tile: Region; kept: Region }[] {
+  return spans(height, longest).flatMap((y) =>
+    spans(width, longest).map((x) => ({
+      tile: { left: x.start, top: y.start, width: x.side, height: y.side },
+      kept: { left: x.from, top: y.from, width: x.kept, height: y.kept },
+    })),
+  );
+}
+
+function cutStack(planes: readonly Plane[], { left, top, width, height }: Region, factor: number): Stack {
+  const region = { left: left / factor, top: top / factor, width: width / factor, height: height / factor };
+  const { data } = scratchPlane({ width: region.width, height: region.height * planes.length });
+  viewPlanes(data, region).forEach((out, i) => cutRegion(planes[i], region, out));
+  return { data, width: region.width, height: region.height };
+}
+
+/** The change to make to `luma`. */
+export async function chooseChange(
+  model: OnnxModel,
+  luma: Plane,
+  { changes, blur }: Pick<Candidates, "changes" | "blur">,
+  longestSide = LONGEST_SIDE,
+): Promise<Plane> {
+  const result = scratchPlane(luma);
+  for (const { tile, kept } of tiles(luma, longestSide)) {
+    await recyclingAsync(async () => {
+      const planes = cutStack([luma, ...changes], tile, 1);
+      const choice = await model({ planes, blur: cutStack(blur, tile, BLUR_SCALE) });
+      const mixed = unfold(choice.slice(changes.length));
+      scale(mixed, 1 / DETAIL_GAIN, 0, mixed);
+      const [, ...pieces] = viewPlanes(planes.data, tile);
+      pieces.forEach((piece, i) => addWeighted(mixed, piece, choice[i], tile.width / choice[i].width));
+      pasteRegion(result, mixed, tile, kept);
+    });
+  }
+  return result;
+}

@@ -1,0 +1,95 @@
+// The path that each part of the picture took while the shutter was open: its blur kernel.
+//
+// Flow between blurred frames leads from the centroid of one exposure to the centroid of the next. The path is the
+// smoothest curve whose mean over each exposure hits that exposure's centroid.
+import { combine, divide, multiply, scale } from "../imaging/arithmetic.js";
+import { edgeStrength } from "../imaging/filters.js";
+import { solveLinear } from "../imaging/linear-system.js";
+import { createPlane, type Plane, recycling } from "../imaging/plane.js";
+import { pool } from "../imaging/resample.js";
+import { PATH_KNOTS } from "../imaging/tile-solve.js";
+import type { Flow } from "../imaging/warp.js";
+import type { Neighbour } from "./neighbourhood.js";
+
+/** 3 would give a cubic spline. A hand moves a little more smoothly than that. */
+const SMOOTHNESS = 3.5;
+const FAINT_EDGE = 0.01;
+/** Where an exposure is sampled for its mean. */
+const MOMENTS = [-3 / 8, -1 / 8, 1 / 8, 3 / 8];
+
+/**
+ * Gives, for any time, the weight of each exposure's centroid in the position at that time. This is kriging with a
+ * linear drift, so steady motion is reproduced exactly.
+ */
+function interpolator(times: readonly number[], shutter: number): (time: number) => number[] {
+  const overExposure = (middle: number, value: (time: number) => number): number =>
+    MOMENTS.reduce((sum, moment) => sum + value(middle + moment * shutter), 0) / MOMENTS.length;
+  const kinship = (middle: number, time: number): number =>
+    overExposure(middle, (t) => Math.abs(t - time) ** SMOOTHNESS);
+  const system = [
+    ...times.map((a) => [...times.map((b) => overExposure(a, (t) => kinship(b, t))), 1, a]),
+    [...times.map(() => 1), 0, 0],
+    [...times, 0, 0],
+  ];
+  return (time) =>
+    solveLinear(
+      system.map((row) => [...row]),
+      [...times.map((middle) => kinship(middle, time)), 1, time],
+    )!;
+}
+
+/**
+ * For the first `frames` of the centre and its neighbours, and each knot of its path, the weight of each neighbour's displacement.
+ * Aligning the frames lays their centroids on the centre's, and the result should show the middle of the centre's
+ * exposure. So each path is centred, and then all are moved alike.
+ */
+export function pathWeights(neighbourTimes: readonly number[], shutter: number, frames: number): Float32Array {
+  const times = [0, ...neighbourTimes];
+  const weightsAt = interpolator(times, shutter);
+  const middle = weightsAt(0);
+  const weights = times.slice(0, frames).flatMap((time, frame) =>
+    Array.from({ length: PATH_KNOTS }, (_, knot) => {
+      const position = weightsAt(time + shutter * (knot / (PATH_KNOTS - 1) - 0.5));
+      return neighbourTimes.map((_, i) => position[i + 1] - Number(frame === i + 1) - middle[i + 1]);
+    }).flat(),
+  );
+  return Float32Array.from(weights);
+}
+
+/** How far each tile has moved in each neighbour. Edges decide, since only they show blur. */
+export function tileDisplacements(picture: Plane, neighbours: readonly Neighbour[], step: number): Flow[] {
+  return recycling(() => {
+    const weight = scale(edgeStrength(picture), 1, FAINT_EDGE);
+    const total = pool(weight, step);
+    const average = (part: Plane): Plane => recycling(() => divide(pool(multiply(part, weight), step), total, 0));
+    return neighbours.map(({ track }) => ({ u: average(track.u), v: average(track.v) }));
+  });
+}
+
+/** For each tile, each frame's path, with displacements multiplied by `gain`. */
+export function tracePaths(displacements: readonly Flow[], weights: Float32Array, gain: number): Float32Array {
+  const tiles = displacements[0].u.data.length;
+  const points = weights.length / displacements.length;
+  const paths = new Float32Array(tiles * points * 2);
+  displacements.forEach(({ u, v }, neighbour) => {
+    for (let tile = 0, at = 0; tile < tiles; tile++) {
+      const x = gain * u.data[tile],
+        y = gain * v.data[tile];
+      for (let i = neighbour; i < weights.length; i += displacements.length) {
+        paths[at++] += weights[i] * x;
+        paths[at++] += weights[i] * y;
+      }
+    }
+  });
+  return paths;
+}
+
+/** For each pixel, the line from where it was as the shutter opened to where it was as it closed. */
+export function streaks(neighbours: readonly Neighbour[], weights: Float32Array, gain: number): Flow {
+  const span = (part: "u" | "v"): Plane =>
+    neighbours.reduce((sum, { track }, i) => {
+      const weight = weights[(PATH_KNOTS - 1) * neighbours.length + i] - weights[i];
+      return combine(sum, 1, track[part], gain * weight, sum);
+    }, createPlane(neighbours[0].track.u));
+  return { u: span("u"), v: span("v") };
+}

@@ -1,0 +1,80 @@
+// Gathers what the solve needs for one frame, at two scales: the fine one for detail, and the coarse one for colour
+// and for blur that is too long for a tile.
+import { multiply } from "../imaging/arithmetic.js";
+import { createPlane, type Plane } from "../imaging/plane.js";
+import { pool, shrink } from "../imaging/resample.js";
+import { TILE_STEP, type TileProblem } from "../imaging/tile-solve.js";
+import type { Flow } from "../imaging/warp.js";
+import { alignedLayers, type Layers, ownLayers } from "./alignment.js";
+import { edgeEnergy, exemplarWeight } from "./exemplars.js";
+import { flowScale } from "./motion.js";
+import { findNeighbours, type Neighbourhood } from "./neighbourhood.js";
+import { pathWeights, streaks, tileDisplacements, tracePaths } from "./paths.js";
+import type { Stages } from "./stages.js";
+
+const TOLERANCE = 0.03;
+
+export interface FrameProblem {
+  readonly own: Layers;
+  /** The neighbours that are borrowed from, by their offset from the frame. */
+  readonly aligned: ReadonlyMap<number, Layers>;
+  readonly fine: TileProblem;
+  readonly coarse: TileProblem;
+  /** The fine problem for the frame alone, had the shutter been open for this share of the time. */
+  alone(share: number): TileProblem;
+  /** Each pixel's blur, in the frame's pixels, on planes that are `flowScale` times smaller. */
+  readonly streaks: Flow;
+  readonly flowScale: number;
+}
+
+/** The frame must have a neighbour. */
+export function poseProblem(neighbourhood: Neighbourhood, shutter: number, stages: Stages): FrameProblem {
+  const { format, frames, centre } = neighbourhood;
+  const scale = flowScale(format, stages);
+  const neighbours = findNeighbours(neighbourhood);
+  const times = neighbours.map(({ time }) => time);
+  const lenders = stages.temporal ? neighbours : [];
+  const own = ownLayers(frames[centre], format);
+  const layers = [own, ...lenders.map(({ frame, track }) => alignedLayers(frame, format, track, scale, own))];
+  const energies = stages.exemplars ? layers.map(({ coarse }) => edgeEnergy(coarse[0])) : undefined;
+  const weights = pathWeights(times, shutter, layers.length);
+  const picture = shrink(own.coarse[0], scale / 2);
+
+  const atScale = (shrinkage: number, channels: Plane[][]): TileProblem & { displacements: Flow[] } => {
+    const step = TILE_STEP * shrinkage;
+    const displacements = tileDisplacements(picture, neighbours, step / scale);
+    const sharpness = energies?.map((energy) => pool(energy, step / 2));
+    const priors = lenders.map(({ track }, i) => {
+      const seen = pool(track.visible, step / scale);
+      multiply(seen, seen, seen);
+      return sharpness ? multiply(seen, exemplarWeight(sharpness[i + 1], sharpness[0])) : seen;
+    });
+    const paths = tracePaths(displacements, weights, scale / shrinkage);
+    return {
+      channels,
+      priors: [createPlane(displacements[0].u, 1), ...priors],
+      paths,
+      tolerance: TOLERANCE,
+      displacements,
+    };
+  };
+
+  const fine = atScale(1, [layers.map((layer) => layer.fine)]);
+  return {
+    own,
+    aligned: new Map(lenders.map(({ offset }, i) => [offset, layers[i + 1]])),
+    fine,
+    coarse: atScale(
+      2,
+      own.coarse.map((_, channel) => layers.map((layer) => layer.coarse[channel])),
+    ),
+    alone: (share) => ({
+      channels: [[own.fine]],
+      priors: fine.priors.slice(0, 1),
+      paths: tracePaths(fine.displacements, pathWeights(times, share * shutter, 1), scale),
+      tolerance: TOLERANCE,
+    }),
+    streaks: streaks(neighbours, weights, scale),
+    flowScale: scale,
+  };
+}

@@ -1,0 +1,22 @@
+// A pixel that reads the same in every nearby frame was not smeared, whatever moves around it. So no pixel may change
+// by much more than it differs from frame to frame. That spares titles, logos, black bars and whatever stands still.
+import { limit, widenGap } from "../imaging/arithmetic.js";
+import { createPlane, type Plane, recycling } from "../imaging/plane.js";
+import { halve } from "../imaging/resample.js";
+import type { Neighbourhood } from "./neighbourhood.js";
+import { type Change, readLuma } from "./picture.js";
+
+/** Shared among the neighbours: with few of them, a moving pixel reads the same by chance more often. */
+const ALLOWANCE = 16;
+
+/** Limits `change`, in place. */
+export function spareStillPixels(change: Change, luma: Plane, { format, frames, centre }: Neighbourhood): void {
+  const others = frames.filter((_, i) => i !== centre);
+  recycling(() => {
+    const unrest = createPlane(luma);
+    for (const { data } of others) recycling(() => widenGap(unrest, luma, readLuma(data, format)));
+    limit(change.luma, unrest, ALLOWANCE / others.length, change.luma);
+    const halfUnrest = halve(unrest);
+    for (const plane of change.chroma) limit(plane, halfUnrest, ALLOWANCE / others.length, plane);
+  });
+}
