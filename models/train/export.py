@@ -1,0 +1,39 @@
+"""Writes a model as ONNX, with the values that the product's test compares it against."""
+
+import copy
+import json
+from pathlib import Path
+
+import torch
+from network import BLUR_PLANES, BLUR_SCALE, Chooser, mix, normalise
+from torch import Tensor
+
+PROBE_HEIGHT, PROBE_WIDTH = 32, 48
+
+
+def probe(count: int, height: int, width: int, size: float, offset: float) -> Tensor:
+    """Waves that test/video/network.test.ts makes too, so that only the answer needs saving."""
+    index = torch.arange(count * height * width, dtype=torch.float64)
+    return (offset + size * torch.sin(0.37 * index) * torch.cos(0.011 * index)).float().reshape(1, count, height, width)
+
+
+def export(model: Chooser, onnx_path: Path, fixture_path: Path) -> None:
+    changes = probe(model.shape.changes, PROBE_HEIGHT, PROBE_WIDTH, 0.05, 0)
+    planes = torch.cat([probe(1, PROBE_HEIGHT, PROBE_WIDTH, 0.3, 0.5), changes], dim=1)
+    blur = probe(BLUR_PLANES, PROBE_HEIGHT // BLUR_SCALE, PROBE_WIDTH // BLUR_SCALE, 0.1, 0.3)
+    with torch.no_grad():
+        expected = mix(model(normalise(planes), blur), changes, model.shape)
+    fixture_path.write_text(json.dumps([round(value, 5) for value in expected.flatten().tolist()]) + "\n")
+
+    folded = copy.deepcopy(model)
+    folded.enter.weight.data = normalise(folded.enter.weight.data)
+    torch.onnx.export(
+        folded,
+        (planes, blur),
+        onnx_path,
+        input_names=["planes", "blur"],
+        output_names=["choice"],
+        dynamic_axes={name: {2: f"{name}_height", 3: f"{name}_width"} for name in ("planes", "blur", "choice")},
+        opset_version=17,
+        dynamo=False,
+    )

@@ -1,0 +1,34 @@
+"""Muon (Jordan et al. 2024) for convolutions. PyTorch's own takes matrices only."""
+
+from collections.abc import Iterable
+
+import torch
+from torch import Tensor
+
+MOMENTUM = 0.95
+WEIGHT_DECAY = 0.03
+
+
+def orthogonalise(matrix: Tensor) -> Tensor:
+    """Brings every singular value near 1, by Newton-Schulz steps."""
+    if matrix.shape[0] > matrix.shape[1]:
+        return orthogonalise(matrix.T).T
+    result = (matrix / (matrix.norm() + 1e-12)).bfloat16()
+    for _ in range(5):
+        gram = result @ result.T
+        result = torch.addmm(result, torch.addmm(gram, gram, gram, beta=-4.775, alpha=2.0315), result, beta=3.4445)
+    return result.float()
+
+
+class Muon:
+    def __init__(self, weights: Iterable[Tensor]) -> None:
+        self.weights = list(weights)
+        self.momenta = [torch.zeros_like(weight) for weight in self.weights]
+
+    def step(self, rate: float) -> None:
+        for weight, momentum in zip(self.weights, self.momenta, strict=True):
+            assert weight.grad is not None
+            momentum.lerp_(weight.grad, 1 - MOMENTUM)
+            ahead = weight.grad.lerp(momentum, MOMENTUM).permute(0, 2, 3, 1)
+            direction = orthogonalise(ahead.flatten(1)).reshape(ahead.shape).permute(0, 3, 1, 2)
+            weight.data.mul_(1 - rate * WEIGHT_DECAY).sub_(direction, alpha=rate)
