@@ -3,6 +3,7 @@ import { existsSync, readFileSync } from "node:fs";
 import { Command } from "commander";
 import { packageFile } from "../package-root.js";
 import { runToExit } from "./exit.js";
+import { addVideoCommand } from "./video.js";
 
 const { version, description } = JSON.parse(readFileSync(packageFile("package.json"), "utf8")) as {
   version: string;
@@ -16,6 +17,8 @@ const program = new Command("unsmear")
   .enablePositionalOptions()
   .configureOutput({ outputError: (text, write) => write(text.replace(/^error:/, "unsmear:")) })
   .exitOverride();
+
+addVideoCommand(program);
 
 /** A shell's `*` can hand us a file whose name begins with a dash. It is still a file. */
 function shieldFileName(word: string): string {

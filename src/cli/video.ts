@@ -1,0 +1,58 @@
+import type { Command } from "commander";
+import type { VideoOptions } from "../jobs/video-options.js";
+import { deblurVideo } from "../jobs/video.js";
+import { videoCodecs } from "../media/codecs.js";
+import { outputExtension } from "../media/containers.js";
+import { defaultOutput } from "../media/output.js";
+import { splitWords } from "../media/user-args.js";
+import { interrupted } from "./exit.js";
+import { type CommonFlags, parseNumber, withCommonFlags } from "./flags.js";
+import { clock, ProgressBar } from "./progress.js";
+import { report, warn } from "./report.js";
+import { parseCrop, parseShutter, parseTime } from "./video-flags.js";
+
+export type VideoFlags = CommonFlags & VideoOptions & { output?: string };
+
+const examples = `
+Examples:
+  unsmear video holiday.mp4
+  unsmear video holiday.mp4 -o look.mp4 --from 1:30 --to 1:33 --crop 640x360+600+300
+  unsmear video frames/%04d.png -o sharp/%04d.png`;
+
+export function addVideoCommand(program: Command): void {
+  const command = program
+    .command("video")
+    .description("take the motion blur out of a video, and keep everything else")
+    .argument("<input>", "a video, or numbered pictures such as frames/%04d.png")
+    .option("-o, --output <file>", "what to write (default: NAME-sharp.EXT)")
+    .option("--preset <name>", "fast or balanced")
+    .option("--method <id>", "flow or network")
+    .option("--strength <0..1>", "how much of the blur to remove (default: 1)", parseNumber)
+    .option("--shutter <value>", "auto (the default), 0..1 of a frame, or an angle: 180deg", parseShutter)
+    .option("--from <time>", "start here: seconds, or [HH:]MM:SS", parseTime)
+    .option("--to <time>", "end here", parseTime)
+    .option("--crop <WxH+X+Y>", "restore and write only this region", parseCrop)
+    .option("--deinterlace", "make interlaced video progressive")
+    .option("--lossless", "store the restored frames exactly")
+    .option("--codec <name>", videoCodecs.join(", "))
+    .option("--crf <n>", "the encoder's quality; lower is better", parseNumber)
+    .option("--encoder-preset <name>", "the encoder's speed: ultrafast to veryslow")
+    .option("--ffmpeg-args <words>", 'more output options for ffmpeg: "-tune film"', splitWords)
+    .option("--maps <dir>", "write flow, segments and kernels there as pictures");
+  withCommonFlags(command).addHelpText("after", examples).action(runVideo);
+}
+
+export async function runVideo(input: string, flags: VideoFlags): Promise<void> {
+  const output = flags.output ?? defaultOutput(input, outputExtension(input));
+  const bar = flags.quiet ? undefined : new ProgressBar();
+  const result = await deblurVideo(input, output, {
+    ...flags,
+    signal: interrupted,
+    onWarning: warn,
+    onProgress: ({ frames, totalFrames }) => bar?.update(frames, totalFrames),
+  }).finally(() => bar?.clear());
+
+  const { frames, seconds, fps, shutter } = result;
+  const work = `${frames} ${frames === 1 ? "frame" : "frames"} in ${clock(seconds)} (${fps.toFixed(1)} fps)`;
+  report(flags, result, `Wrote ${output}: ${work}, shutter ${shutter.toFixed(2)}.`);
+}

@@ -1,0 +1,82 @@
+import { badOption, OptionError } from "../errors.js";
+import { type EncoderPreset, encoderPresets, type VideoCodec, videoCodecs } from "../media/codecs.js";
+import type { Crop } from "../media/plan-picture.js";
+import type { RestoreOptions } from "./restore-frames.js";
+
+export interface VideoProgress {
+  /** How many frames are restored so far. */
+  readonly frames: number;
+  /** An estimate, where the file allows one. */
+  readonly totalFrames?: number;
+}
+
+export interface VideoOptions extends RestoreOptions {
+  /** By default, the one that suits the container and the source. */
+  codec?: VideoCodec;
+  /** The encoder's quality; lower is better. By default 16 for H.264 and HEVC, 18 for VP9 and AV1. */
+  crf?: number;
+  /** The encoder's speed, by x264's names. */
+  encoderPreset?: EncoderPreset;
+  /** Stores the restored frames exactly. */
+  lossless?: boolean;
+  /** More output options for ffmpeg, a word each: `["-tune", "film"]`. */
+  ffmpegArgs?: readonly string[];
+  /** Where to begin, in seconds from the start of the file. */
+  from?: number;
+  /** Where to end, in seconds from the start of the file. */
+  to?: number;
+  /** Restores and writes only this part of the picture. */
+  crop?: Crop;
+  /** Makes a progressive frame of each interlaced one. By default, the fields are kept. */
+  deinterlace?: boolean;
+  /** A folder for pictures of each frame's flow, segments and kernels. */
+  maps?: string;
+  /** Allows an existing output to be replaced. The input never is. */
+  overwrite?: boolean;
+  /** Stops the work and removes what was written; the call then rejects with the signal's reason. */
+  signal?: AbortSignal;
+  /** Called when the work starts, and after every frame. */
+  onProgress?: (progress: VideoProgress) => void;
+  /** Called with each of the result's warnings as soon as it is known: most, before the first frame. */
+  onWarning?: (message: string) => void;
+}
+
+/** Checks what can be checked without the file. */
+export function checkVideoOptions(options: VideoOptions): void {
+  const { codec, crf, encoderPreset, lossless, ffmpegArgs, from = 0, to = Infinity, crop, maps } = options;
+  checkChoice("codec", codec, videoCodecs);
+  checkChoice("encoder-preset", encoderPreset, encoderPresets);
+  if (crf !== undefined && !(isAtLeast(crf, 0) && crf <= 63)) throw badOption("crf", "a number from 0 to 63", crf);
+  if (crf !== undefined && lossless) throw new OptionError("crf and lossless contradict each other. Give one of them.");
+  if (
+    ffmpegArgs !== undefined &&
+    !(Array.isArray(ffmpegArgs) && ffmpegArgs.every((word) => typeof word === "string"))
+  ) {
+    throw badOption("ffmpegArgs", "an array of strings", ffmpegArgs);
+  }
+  if (!isAtLeast(from, 0) || from === Infinity) throw badOption("from", "a time of 0 seconds or more", from);
+  if (!isAtLeast(to, 0) || to <= from) throw badOption("to", `a time after ${from} s`, to);
+  if (crop !== undefined && !isRectangle(crop)) {
+    throw badOption("crop", "a width and height of at least 1 and a corner of at least 0, in whole pixels", crop);
+  }
+  if (maps !== undefined) checkPath("maps", maps);
+  for (const name of ["lossless", "deinterlace", "overwrite"] as const) checkChoice(name, options[name], [true, false]);
+}
+
+export function checkPath(name: string, path: unknown): void {
+  if (typeof path !== "string" || path === "" || path.includes("\0")) throw badOption(name, "a path", path);
+}
+
+function checkChoice(name: string, value: unknown, choices: readonly unknown[]): void {
+  if (value !== undefined && !choices.includes(value)) throw badOption(name, `one of ${choices.join(", ")}`, value);
+}
+
+function isAtLeast(value: unknown, lowest: number): boolean {
+  return typeof value === "number" && value >= lowest;
+}
+
+function isRectangle(crop: Crop | null): boolean {
+  if (!crop) return false;
+  const { width, height, x, y } = crop;
+  return [width, height, x, y].every(Number.isInteger) && Math.min(width - 1, height - 1, x, y) >= 0;
+}

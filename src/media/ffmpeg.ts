@@ -1,0 +1,116 @@
+import { accessSync, chmodSync, constants, existsSync } from "node:fs";
+import { createRequire } from "node:module";
+import { dirname, join, resolve } from "node:path";
+import { UnsmearError } from "../errors.js";
+import { layoutOf, type PixelLayout, type ProbedPixelFormat } from "./pixels.js";
+import { run } from "./process.js";
+
+// Builds from git have no release number, but they all state libavformat's: major * 1000 + minor.
+const releases = { "4.1": 58_020, "4.3": 58_045, "5.0": 59_016, "5.1": 59_027, "6.0": 60_003, "7.1": 61_007 };
+
+export const whichFfmpegCan =
+  "A full build of ffmpeg 5.1 or later can: install one, or name it in the environment variable UNSMEAR_FFMPEG.";
+
+/** The ffmpeg and ffprobe in use, and what they can do. */
+export interface Ffmpeg {
+  readonly path: string;
+  readonly probePath: string;
+  /** For messages: "ffmpeg 5.1.9" or "the bundled ffmpeg". */
+  readonly name: string;
+  readonly pixelLayouts: ReadonlyMap<string, PixelLayout>;
+  since(release: keyof typeof releases): boolean;
+  /** The pixel formats that a video encoder takes, or nothing if this build lacks it. */
+  pixelFormatsOf(encoder: string): Promise<string[] | undefined>;
+}
+
+const found = new Map<string, Promise<Ffmpeg>>();
+
+/** The one named by UNSMEAR_FFMPEG, else the system's if it is 4.1 or later, else the bundled one. */
+export function findFfmpeg(): Promise<Ffmpeg> {
+  const { UNSMEAR_FFMPEG: named, PATH } = process.env;
+  return remembered(found, JSON.stringify([named, PATH]), async () => {
+    const [build, prober] = await Promise.all([findBuild(named), findProber(named)]);
+    const encoders = new Map<string, Promise<string[] | undefined>>();
+    return {
+      ...prober,
+      path: build.path,
+      name: build.name,
+      since: (release) => build.libavformat >= releases[release],
+      pixelFormatsOf: (encoder) => remembered(encoders, encoder, () => askPixelFormats(build.path, encoder)),
+    };
+  });
+}
+
+/** A path in the one form that ffmpeg never takes for an option or a protocol. */
+export function fileUrl(path: string): string {
+  return `file:${resolve(path)}`;
+}
+
+/** Begins every command: no keyboard, only errors in the log, and no file written over. */
+export const quietly = ["-nostdin", "-hide_banner", "-loglevel", "error", "-n"];
+
+/** Makes ffmpeg neither drop nor repeat a frame. */
+export function everyFrame(ffmpeg: Ffmpeg): string[] {
+  return [ffmpeg.since("5.1") ? "-fps_mode" : "-vsync", "passthrough"];
+}
+
+async function findBuild(named?: string): Promise<{ path: string; name: string; libavformat: number }> {
+  for (const locate of named ? [() => named] : [() => "ffmpeg", () => bundled("ffmpeg")]) {
+    const path = locate();
+    if (!path) continue;
+    const { output } = await run(path, ["-version"]);
+    const [, major, minor] = /^libavformat +(\d+)\. *(\d+)/m.exec(output) ?? [];
+    const libavformat = 1000 * Number(major) + Number(minor);
+    const version = /version (\S+)/.exec(output)?.[1];
+    const name = path.includes("@ffmpeg-installer") ? "the bundled ffmpeg" : `ffmpeg ${version}`;
+    if (libavformat >= releases["4.1"]) return { path, name, libavformat };
+  }
+  throw new UnsmearError(
+    named
+      ? `UNSMEAR_FFMPEG names ${named}, which is not a working ffmpeg 4.1 or later. Correct it, or unset it.`
+      : "No ffmpeg 4.1 or later was found. Install one, or name it in the environment variable UNSMEAR_FFMPEG.",
+  );
+}
+
+async function findProber(named?: string): Promise<Pick<Ffmpeg, "probePath" | "pixelLayouts">> {
+  const sibling = named && join(dirname(resolve(named)), process.platform === "win32" ? "ffprobe.exe" : "ffprobe");
+  const isBundled = named?.includes("@ffmpeg-installer");
+  const choices = [() => sibling && existsSync(sibling) && sibling, () => !isBundled && "ffprobe"];
+  for (const locate of [...choices, () => bundled("ffprobe")]) {
+    const probePath = locate();
+    if (!probePath) continue;
+    const { status, output } = await run(probePath, ["-loglevel", "error", "-show_pixel_formats", "-of", "json"]);
+    if (status !== 0) continue;
+    const formats = (JSON.parse(output) as { pixel_formats: ProbedPixelFormat[] }).pixel_formats;
+    return { probePath, pixelLayouts: new Map(formats.map((format) => [format.name, layoutOf(format)])) };
+  }
+  throw new UnsmearError("No ffprobe was found. It comes with ffmpeg: install that, and put both on the PATH.");
+}
+
+function bundled(program: "ffmpeg" | "ffprobe"): string | undefined {
+  try {
+    const { path } = createRequire(import.meta.url)(`@${program}-installer/${program}`) as { path: string };
+    try {
+      accessSync(path, constants.X_OK);
+    } catch {
+      chmodSync(path, 0o755); // The package leaves this to an install script, which some package managers skip.
+    }
+    return path;
+  } catch {
+    return undefined; // It is optional, and not made for every platform.
+  }
+}
+
+async function askPixelFormats(path: string, encoder: string): Promise<string[] | undefined> {
+  const { output } = await run(path, ["-hide_banner", "-h", `encoder=${encoder}`]);
+  if (!output.includes(`Encoder ${encoder} `)) return undefined;
+  return /Supported pixel formats: (.*)/.exec(output)?.[1].trim().split(" ") ?? [];
+}
+
+/** Asks once for each key. A failure is not remembered, so that installing ffmpeg helps a running program. */
+function remembered<T>(answers: Map<string, Promise<T>>, key: string, ask: () => Promise<T>): Promise<T> {
+  const answer = answers.get(key) ?? ask();
+  answers.set(key, answer);
+  answer.catch(() => answers.delete(key));
+  return answer;
+}

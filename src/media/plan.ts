@@ -1,0 +1,54 @@
+import { pictureLateness } from "./clock-errors.js";
+import { cameraMp4, type Container, containerFor, isPictures } from "./containers.js";
+import type { Ffmpeg } from "./ffmpeg.js";
+import { type Encoding, type EncodingRequest, planEncoding } from "./plan-encoding.js";
+import { type Picture, type PictureRequest, planPicture } from "./plan-picture.js";
+import { planTracks, type Track } from "./plan-tracks.js";
+import type { Source } from "./probe.js";
+import { planSpan, type Span } from "./span.js";
+import { sortUserArgs, type UserArgs } from "./user-args.js";
+
+export interface Request extends PictureRequest, EncodingRequest, Partial<Span> {
+  readonly ffmpegArgs?: readonly string[];
+  readonly signal?: AbortSignal;
+}
+
+/** Every decision about a job's files, made before any frame moves. Decoding, encoding and muxing only follow it. */
+export interface Plan {
+  readonly ffmpeg: Ffmpeg;
+  readonly source: Source;
+  /** The output's name, as the user wrote it. */
+  readonly output: string;
+  readonly container: Container;
+  readonly span: Span;
+  /** Seconds to take off the timestamps that ffmpeg gives the picture. */
+  readonly lateness: number;
+  readonly picture: Picture;
+  readonly encoding: Encoding;
+  readonly tracks: readonly Track[];
+  readonly userArgs: UserArgs;
+}
+
+export async function makePlan(source: Source, output: string, request: Request, ffmpeg: Ffmpeg): Promise<Plan> {
+  const container = chooseContainer(source, output, request);
+  const span = planSpan(source, request);
+  const userArgs = sortUserArgs(request.ffmpegArgs ?? []);
+
+  let picture = planPicture(source, container, request, ffmpeg);
+  const encoding = await planEncoding(source, picture, container, request, ffmpeg);
+  // Fields that are not marked as such would be shown as combs.
+  if (picture.firstField && !encoding.encoder.marksFields && !isPictures(container) && !request.lossless) {
+    picture = planPicture(source, container, { ...request, deinterlace: true }, ffmpeg);
+  }
+  const tracks = await planTracks(source, container, ffmpeg, request.signal);
+  const lateness = await pictureLateness(source, ffmpeg, request.signal);
+  return { ffmpeg, source, output, container, span, lateness, picture, encoding, tracks, userArgs };
+}
+
+function chooseContainer(source: Source, output: string, { codec }: Request): Container {
+  const container = containerFor(output);
+  if (container.muxer !== "mp4" || (codec && !cameraMp4.codecs.includes(codec))) return container;
+  const cameraSound = source.streams.some((stream) => /^(pcm|amr)_/.test(stream.codec_name ?? ""));
+  const fromMp4 = source.format === "mov" && !source.tags.major_brand?.startsWith("qt");
+  return cameraSound && fromMp4 ? cameraMp4 : container;
+}

@@ -1,0 +1,78 @@
+import { type ChildProcess, spawn } from "node:child_process";
+import type { Readable, Writable } from "node:stream";
+import { text } from "node:stream/consumers";
+
+export interface Ending {
+  /** The exit status, or null if the program was killed or never started. */
+  readonly status: number | null;
+  readonly signal: NodeJS.Signals | null;
+  /** What it wrote to standard error; if that was long, the beginning and the end. */
+  readonly log: string;
+}
+
+export interface Running {
+  readonly stdin: Writable;
+  readonly stdout: Readable;
+  /** Settles once the program is gone, and never rejects. */
+  readonly ended: Promise<Ending>;
+  /** Ends the program, if it is still there, and waits until it is gone. */
+  stop(): Promise<Ending>;
+}
+
+const keptLogLength = 8000;
+const children = new Set<ChildProcess>();
+
+function killChildren(): void {
+  for (const child of children) child.kill("SIGKILL");
+}
+
+/** Starts a program, with no shell. It does not outlive `signal` or this process. */
+export function start(program: string, args: readonly string[], signal?: AbortSignal): Running {
+  signal?.throwIfAborted();
+  if (process.env.UNSMEAR_DEBUG) console.error(JSON.stringify([program, ...args]));
+  // The log is read by us, so it must be plain; and no report file may appear among the user's.
+  // Without GCONV_PATH, static builds load the system's character sets to read an MPEG-TS channel's name, and crash.
+  const env = { GCONV_PATH: "", ...process.env, AV_LOG_FORCE_NOCOLOR: "1", FFREPORT: undefined };
+  const child = spawn(program, args, { env, windowsHide: true });
+  if (children.size === 0) process.once("exit", killChildren);
+  children.add(child);
+
+  const kill = (): void => {
+    child.kill("SIGKILL");
+    child.stdin.destroy();
+    child.stdout.destroy();
+  };
+  signal?.addEventListener("abort", kill);
+
+  let log = "";
+  const note = (more: string): void => {
+    log += more;
+    if (log.length > keptLogLength) log = `${log.slice(0, keptLogLength / 2)}\n${log.slice(-keptLogLength / 2)}`;
+  };
+  child.stderr.setEncoding("utf8").on("data", note);
+  child.on("error", (error) => note(error.message));
+  child.stdin.on("error", () => {}); // A broken pipe is only a symptom: the ending tells the cause.
+
+  const ended = new Promise<Ending>((resolve) => {
+    child.on("close", (status, killedBy) => {
+      signal?.removeEventListener("abort", kill);
+      children.delete(child);
+      if (children.size === 0) process.off("exit", killChildren);
+      resolve({ status: child.pid === undefined ? null : status, signal: killedBy, log });
+    });
+  });
+  return { stdin: child.stdin, stdout: child.stdout, ended, stop: () => (kill(), ended) };
+}
+
+/** Runs a program to its end, and collects what it prints. */
+export async function run(
+  program: string,
+  args: readonly string[],
+  signal?: AbortSignal,
+): Promise<Ending & { output: string }> {
+  const running = start(program, args, signal);
+  running.stdin.end();
+  const [output, ending] = await Promise.all([text(running.stdout).catch(() => ""), running.ended]);
+  signal?.throwIfAborted();
+  return { ...ending, output };
+}
