@@ -117,6 +117,7 @@ class FlowRefinement {
 inline void refine_flow(Plane u, Plane v, Plane mean, Plane change, float smoothness, int iterations) {
   require_same_size(u, {v, mean, change});
   require(smoothness > 0, "the smoothness must be positive");
+  require(iterations <= 1000, "there are too many iterations");
   FlowRefinement refinement(u, v, mean, change, smoothness);
   for (int i = 0; i < iterations; i++) refinement.iterate(4);
   refinement.finish();

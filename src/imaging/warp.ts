@@ -1,5 +1,5 @@
 import { native } from "./addon.js";
-import { type Plane, scratchPlane } from "./plane.js";
+import { type Plane, scratchPlane, type Size } from "./plane.js";
 
 /** What is at (x, y) in one picture is at (x + u, y + v) in the other. */
 export interface Flow {
@@ -13,10 +13,10 @@ interface Kernels {
 
 /**
  * Pulls planes of the picture that `flow` points to onto the one that it starts from. Bicubic; borders repeat.
- * The flow may be `factor` times smaller than the planes, and is then measured in its own pixels.
+ * The flow may be `factor` times smaller than the results, and is then measured in its own pixels.
  */
-export function warpAll(planes: readonly Plane[], flow: Flow, factor = 1): Plane[] {
-  const outs = planes.map((plane) => scratchPlane(plane));
+export function warpAll(planes: readonly Plane[], flow: Flow, factor = 1, size: Size = planes[0]): Plane[] {
+  const outs = planes.map(() => scratchPlane(size));
   native<Kernels>().warp(outs, planes, flow.u, flow.v, factor);
   return outs;
 }
