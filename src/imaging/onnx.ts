@@ -1,7 +1,7 @@
-import { createRequire } from "node:module";
 import type * as Onnx from "onnxruntime-common";
 import { UnsmearError } from "../errors.js";
 import { packageFile } from "../package-root.js";
+import { onnxRuntime } from "./onnx-runtime.js";
 import { type Plane, type Size, viewPlanes } from "./plane.js";
 
 /** Planes of one size, end to end. */
@@ -22,8 +22,7 @@ const OPTIONS: Onnx.InferenceSession.SessionOptions = {
 };
 
 async function load(name: string): Promise<OnnxModel> {
-  // Loaded on first use. This release ships no types of its own.
-  const runtime = createRequire(import.meta.url)("onnxruntime-node") as typeof Onnx;
+  const runtime = onnxRuntime();
   const session = await runtime.InferenceSession.create(packageFile("models", `${name}.onnx`), OPTIONS);
   return async (inputs) => {
     const tensors = Object.entries(inputs).map(([key, { data, width, height }]) => {

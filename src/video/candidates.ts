@@ -24,6 +24,8 @@ export interface Candidates {
   readonly changes: readonly Plane[];
   /** The blur's length, squeezed into 0 to 1, and that times the cosine and the sine of twice its angle. */
   readonly blur: readonly Plane[];
+  /** The coarse solve, at half size: its change of coded luma, and of chroma. */
+  readonly broad: Plane;
   readonly chroma: readonly Plane[];
 }
 
@@ -58,5 +60,5 @@ export function gatherCandidates(problem: FrameProblem, model: Model): Candidate
     return neighbour ? codedDifference(light, neighbour, neighbour) : createPlane(light);
   });
   const changes = [...coded([cautious, bold, surplus]), ...neighbours, ...coded([...alone, ...shorter])];
-  return { changes, blur: describeBlur(problem), chroma };
+  return { changes, blur: describeBlur(problem), broad: codedChange(problem.own.coarse[0], broad, broad), chroma };
 }

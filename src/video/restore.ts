@@ -2,6 +2,7 @@
 import { onnxModel } from "../imaging/onnx.js";
 import { recycling, recyclingAsync } from "../imaging/plane.js";
 import { gatherCandidates } from "./candidates.js";
+import { followLuma } from "./colour.js";
 import { deconvolve } from "./deconvolve.js";
 import type { Neighbourhood } from "./neighbourhood.js";
 import { chooseChange } from "./network.js";
@@ -24,6 +25,7 @@ async function findChange(neighbourhood: Neighbourhood, { shutter, stages }: Tre
   if (network) {
     const candidates = recycling(() => gatherCandidates(poseProblem(neighbourhood, shutter, stages), network));
     change = { luma: await chooseChange(await onnxModel(network), luma, candidates), chroma: candidates.chroma };
+    followLuma(change.chroma, candidates.broad, change.luma);
   } else {
     change = recycling(() => deconvolve(poseProblem(neighbourhood, shutter, stages)));
   }

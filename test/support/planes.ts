@@ -31,3 +31,21 @@ export function expectAtEveryLevel(work, expected, tolerance = 1e-5) {
 export function expectLevelsAgree(work, tolerance = 1e-5) {
   expectAtEveryLevel(work, atSimdLevel("plain", work), tolerance);
 }
+
+/** The value at (x, y), with borders repeated outwards. */
+export function at({ data, width, height }, x, y) {
+  return data[Math.min(height - 1, Math.max(0, y)) * width + Math.min(width - 1, Math.max(0, x))];
+}
+
+export const sumOver = (count, term) => Array.from({ length: count }, (_, i) => term(i)).reduce((a, b) => a + b, 0);
+
+/** Sizes on both sides of every vector width. */
+export const AWKWARD_SIZES = [
+  [1, 1],
+  [2, 5],
+  [7, 3],
+  [16, 2],
+  [17, 9],
+  [33, 7],
+  [70, 11],
+];

@@ -1,0 +1,54 @@
+import { readFileSync, statSync } from "node:fs";
+import { describe, expect, test } from "vitest";
+import { onnxModel } from "../../src/imaging/onnx.js";
+import { viewPlanes } from "../../src/imaging/plane.js";
+import { gatherCandidates } from "../../src/video/candidates.js";
+import { chooseChange } from "../../src/video/network.js";
+import { readLuma } from "../../src/video/picture.js";
+import { poseProblem } from "../../src/video/problem.js";
+import { PRESETS } from "../../src/video/stages.js";
+import { film, gains, neighbourhoods, restored } from "../support/footage.js";
+import { largestGap } from "../support/planes.js";
+
+/** As `probe` in models/train/export.py. */
+function probe(count, width, height, size, offset) {
+  const data = Float32Array.from(
+    { length: count * width * height },
+    (_, i) => offset + size * Math.sin(0.37 * i) * Math.cos(0.011 * i),
+  );
+  return viewPlanes(data, { width, height });
+}
+
+describe.each([
+  ["fast", 7],
+  ["balanced", 9],
+])("the %s model", (name, changes) => {
+  test("is under 5 MB, and gives the values that PyTorch gave", async () => {
+    expect(statSync(`models/${name}.onnx`).size).toBeLessThan(5e6);
+    const saved = Float32Array.from(JSON.parse(readFileSync(`test/fixtures/${name}-network.json`, "utf8")));
+    const candidates = { changes: probe(changes, 48, 32, 0.05, 0), blur: probe(3, 12, 8, 0.1, 0.3) };
+    const change = await chooseChange(await onnxModel(name), probe(1, 48, 32, 0.3, 0.5)[0], candidates);
+    expect(largestGap(change, { data: saved, width: 48, height: 32 })).toBeLessThan(1e-4);
+  });
+
+  test("leaves no seam between tiles", async () => {
+    const clip = film({ width: 427, height: 301 });
+    const candidates = gatherCandidates(poseProblem(neighbourhoods(clip)[2], clip.shutter, PRESETS[name]), name);
+    const [model, luma] = [await onnxModel(name), readLuma(clip.frames[2].data, clip.format)];
+    const gap = largestGap(
+      await chooseChange(model, luma, candidates),
+      await chooseChange(model, luma, candidates, 160),
+    );
+    expect(gap).toBeLessThan(1 / 255);
+  });
+
+  test("beats the solve alone", async () => {
+    const clip = film({ noise: 2, box: (t) => [-6 * t + 12, 3 * t] });
+    const [withIt, without] = [await restored(clip, 2, { stages: PRESETS[name] }), await restored(clip, 2)];
+    expect(gains(clip, 2, withIt).luma).toBeGreaterThan(gains(clip, 2, without).luma + 0.5);
+  });
+});
+
+test("a missing model is named, with a remedy", async () => {
+  await expect(onnxModel("absent")).rejects.toThrow(/The absent model did not load.*--method flow/);
+});
