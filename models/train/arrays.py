@@ -15,7 +15,7 @@ BLACK, WHITE = 16, 235
 
 def to_codes(picture: Floats) -> Bytes:
     """From 0 to 1, to video's 8-bit luma."""
-    return np.rint(BLACK + (WHITE - BLACK) * np.clip(picture, 0, 1)).astype(np.uint8)
+    return np.asarray(np.rint(BLACK + (WHITE - BLACK) * np.clip(picture, 0, 1)), np.uint8)
 
 
 def from_codes(codes: Bytes) -> Floats:

@@ -49,7 +49,9 @@ class Sources:
 
 def pick_shutter(random: Random) -> float:
     kind = random.random()
-    return random.uniform(0, 0.15) if kind < 0.07 else random.uniform(0.15, 1) if kind < 0.65 else random.uniform(0.7, 1)
+    return (
+        random.uniform(0, 0.15) if kind < 0.07 else random.uniform(0.15, 1) if kind < 0.65 else random.uniform(0.7, 1)
+    )
 
 
 def misjudge(shutter: float, random: Random) -> float:

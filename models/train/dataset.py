@@ -22,7 +22,10 @@ def candidates(clips: Iterable[Clip]) -> Iterator[tuple[Floats, Floats]]:
     """For each frame with a truth: its luma, changes and wanted change; and its blur planes."""
     command = ["node", "--import", "tsx", "serve-candidates.ts"]
     pipe = subprocess.PIPE
-    with TemporaryDirectory() as folder, subprocess.Popen(command, cwd=HERE, stdin=pipe, stdout=pipe, text=True) as product:
+    with (
+        TemporaryDirectory() as folder,
+        subprocess.Popen(command, cwd=HERE, stdin=pipe, stdout=pipe, text=True) as product,
+    ):
         assert product.stdin and product.stdout
         files = {"input": f"{folder}/in", "output": f"{folder}/out"}
         for clip in clips:

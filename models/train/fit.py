@@ -49,7 +49,11 @@ class Run:
     def __init__(self, model: Chooser) -> None:
         self.model = model
         self.average = AveragedModel(model, multi_avg_fn=get_ema_multi_avg_fn(0.99))  # type: ignore[no-untyped-call]
-        inner = {name: p for name, p in model.named_parameters() if p.ndim == 4 and not name.startswith(("leave", "enter_blur"))}
+        inner = {
+            name: p
+            for name, p in model.named_parameters()
+            if p.ndim == 4 and not name.startswith(("leave", "enter_blur"))
+        }
         self.muon = Muon(inner.values())
         self.adam = torch.optim.Adam([p for name, p in model.named_parameters() if name not in inner], fused=True)
         self.step, self.best = 0, -float("inf")
@@ -90,7 +94,9 @@ def fit(model: Chooser, name: str, work: Path, steps: int, seed: int) -> None:
             averaged = run.average.module
             assert isinstance(averaged, Chooser)
             results = {kind: gains(averaged, samples) for kind, samples in validation.items()}
-            report = ", ".join(f"{kind} {gain.mean():+.3f} dB (worst {gain.min():+.2f})" for kind, gain in results.items())
+            report = ", ".join(
+                f"{kind} {gain.mean():+.3f} dB (worst {gain.min():+.2f})" for kind, gain in results.items()
+            )
             print(f"{name} step {run.step}, {time.process_time() / 60:.1f} CPU minutes: {report}", flush=True)
             if (score := sum(float(gain.mean()) for gain in results.values())) > run.best:
                 run.best = score

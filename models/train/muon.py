@@ -13,7 +13,7 @@ def orthogonalise(matrix: Tensor) -> Tensor:
     """Brings every singular value near 1, by Newton-Schulz steps."""
     if matrix.shape[0] > matrix.shape[1]:
         return orthogonalise(matrix.T).T
-    result = (matrix / (matrix.norm() + 1e-12)).bfloat16()
+    result: Tensor = (matrix / (matrix.norm() + 1e-12)).bfloat16()
     for _ in range(5):
         gram = result @ result.T
         result = torch.addmm(result, torch.addmm(gram, gram, gram, beta=-4.775, alpha=2.0315), result, beta=3.4445)

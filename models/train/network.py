@@ -1,6 +1,7 @@
 """The network: a small U-Net that weighs candidate changes, pixel by pixel, and adds a little detail of its own."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import torch
 from torch import Tensor, nn
@@ -46,7 +47,7 @@ class Chooser(nn.Module):
         super().__init__()
         self.shape = shape
         widths = shape.widths
-        pairs = list(zip(widths, widths[1:], strict=False))
+        pairs = list(pairwise(widths))
         self.blur_level = (BLUR_SCALE // shape.stride).bit_length() - 1
         self.enter = nn.Conv2d(1 + shape.changes, widths[0], shape.stride, stride=shape.stride)
         self.enter_blur = nn.Conv2d(BLUR_PLANES, widths[self.blur_level], 1)

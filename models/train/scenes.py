@@ -66,7 +66,10 @@ class Layer:
     def paint(self, canvas: Floats | None, time: Floats) -> Floats:
         source = (self.displacement(time) + np.stack([GRID_X, GRID_Y], axis=-1)) * OVERSAMPLING
         source += np.array(self.light.shape[::-1]) / 2
-        x, y = (cv2.resize(part, None, fx=GRID, fy=GRID)[GRID:-GRID, GRID:-GRID] for part in cv2.split(source.astype(np.float32)))
+        x, y = (
+            cv2.resize(part, None, fx=GRID, fy=GRID)[GRID:-GRID, GRID:-GRID]
+            for part in cv2.split(source.astype(np.float32))
+        )
 
         def sample(texture: Floats) -> Floats:
             return cv2.remap(texture, x, y, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REFLECT)
@@ -74,7 +77,7 @@ class Layer:
         light = sample(self.light)
         if canvas is None or self.opacity is None:
             return light
-        return canvas + sample(self.opacity) * (light - canvas)
+        return np.asarray(canvas + sample(self.opacity) * (light - canvas))
 
 
 def oversample(texture: Floats) -> Floats:
@@ -91,16 +94,24 @@ class Scene:
         self.copies = int(random.integers(5, 14)) if random.random() < 0.2 else MOST_MOMENTS
         kind = random.random()
         speed = 0.0 if kind < 0.04 else log_uniform(random, 0.8, 4) if kind < 0.17 else log_uniform(random, 4, 26)
-        camera = Movement(random, speed, random.uniform(0.05, 1), log_uniform(random, 0.01, 0.3), int(random.integers(2, 4)))
+        camera = Movement(
+            random, speed, random.uniform(0.05, 1), log_uniform(random, 0.01, 0.3), int(random.integers(2, 4))
+        )
         backdrop = self.to_light(pick_texture(photos, random))
         if random.random() < 0.15:
             add_lamps(backdrop, random)
         self.layers = [Layer(oversample(backdrop), None, [camera])]
         for _ in range(random.choice(4, p=[0.3, 0.35, 0.25, 0.1]) or int(speed == 0)):
-            own = Movement(random, log_uniform(random, 0.8, 14), random.uniform(0, 0.6), log_uniform(random, 0.03, 0.5), 6)
+            own = Movement(
+                random, log_uniform(random, 0.8, 14), random.uniform(0, 0.6), log_uniform(random, 0.03, 0.5), 6
+            )
             light = self.to_light(cv2.resize(pick_texture(photos, random), (DRAWN_SIDE, DRAWN_SIDE)))
             followed = random.random() < 0.15
-            self.layers.append(Layer(oversample(light), oversample(silhouette(random, DRAWN_SIDE)), [own] if followed else [camera, own]))
+            self.layers.append(
+                Layer(
+                    oversample(light), oversample(silhouette(random, DRAWN_SIDE)), [own] if followed else [camera, own]
+                )
+            )
         if random.random() < 0.06:
             caption = np.zeros((HEIGHT, WIDTH), np.float32)
             write_text(caption, random, ink=1, lines=2)
@@ -120,7 +131,9 @@ class Scene:
     def expose(self, time: float, shutter: float) -> Floats:
         """Coded values, unclipped."""
         ends = time + shutter * np.array([-0.5, 0, 0.5]).reshape(3, 1, 1)
-        travel = max(float(np.abs(np.diff([layer.displacement(end) for end in ends], axis=0)).max()) for layer in self.layers)
+        travel = max(
+            float(np.abs(np.diff([layer.displacement(end) for end in ends], axis=0)).max()) for layer in self.layers
+        )
         count = min(self.copies, 1 + int(np.ceil(2 * travel)) + (travel > 0.2))
         total = np.zeros((HEIGHT, WIDTH), np.float32)
         for moment in (np.arange(count) + 0.5) / count - 0.5:

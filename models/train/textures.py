@@ -55,7 +55,9 @@ def pick_texture(photos: Sequence[Floats], random: Random) -> Floats:
     else:
         texture = photos[int(random.integers(len(photos)))] / np.float32(255)
         zoom = log_uniform(random, 0.4, 1.1)
-        texture = cv2.resize(texture, None, fx=zoom, fy=zoom, interpolation=cv2.INTER_AREA if zoom < 1 else cv2.INTER_CUBIC)
+        texture = cv2.resize(
+            texture, None, fx=zoom, fy=zoom, interpolation=cv2.INTER_AREA if zoom < 1 else cv2.INTER_CUBIC
+        )
         top, left = (int(random.integers(max(1, side - DRAWN_SIDE))) for side in texture.shape)
         texture = texture[top : top + DRAWN_SIDE, left : left + DRAWN_SIDE]
     if random.random() < 0.5:

@@ -1,0 +1,34 @@
+// npm run bench [-- PART...]: prints the tables of docs/benchmarks.md. Timings need an idle machine.
+import { mkdtempSync, rmSync } from "node:fs";
+import { availableParallelism, cpus, tmpdir } from "node:os";
+import { join } from "node:path";
+import { simdLevel } from "../src/imaging/addon.js";
+import { benchKernels } from "./kernels.js";
+import { benchQuality, benchStages } from "./quality.js";
+import { type Baseline, benchSpeed, benchThreads, measureBaseline } from "./speed.js";
+
+const folder = mkdtempSync(join(tmpdir(), "unsmear-bench-"));
+let measured: Promise<Baseline> | undefined;
+const baseline = (): Promise<Baseline> => (measured ??= measureBaseline(folder));
+
+const parts: Record<string, () => Promise<void>> = {
+  speed: async () => benchSpeed(folder, await baseline()),
+  threads: async () => benchThreads(await baseline()),
+  kernels: async () => benchKernels(folder, await baseline()),
+  quality: () => benchQuality(folder),
+  stages: benchStages,
+};
+
+try {
+  const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(parts);
+  const unknown = chosen.find((name) => !Object.hasOwn(parts, name));
+  if (unknown) {
+    console.error(`There is no part called ${unknown}. Choose from ${Object.keys(parts).join(", ")}.`);
+    process.exitCode = 2;
+  } else {
+    console.log(`${cpus()[0].model}, ${availableParallelism()} cores, ${simdLevel()}, Node ${process.version}`);
+    for (const name of chosen) await parts[name]();
+  }
+} finally {
+  rmSync(folder, { recursive: true, force: true });
+}

@@ -1,0 +1,26 @@
+import { Readable } from "node:stream";
+import { checkRestoreOptions, createRestorer, type RestoreOptions } from "../src/jobs/restore-frames.js";
+import type { Frame } from "../src/video/frame.js";
+import type { Stages } from "../src/video/stages.js";
+import type { Clip } from "./support.js";
+
+/** Through the worker pool, with no decoder or encoder. */
+export async function restoreClip(
+  clip: Clip,
+  options: RestoreOptions,
+  changed: Partial<Stages> = {},
+): Promise<Clip & { shutter: number }> {
+  const settings = checkRestoreOptions(options);
+  const restorer = createRestorer({ ...settings, stages: { ...settings.stages, ...changed } });
+  const copies = Readable.from(clip.frames.map(({ data, time }) => ({ data: Uint8Array.from(data), time })));
+  const [frames, shutters]: [Frame[], number[]] = [[], []];
+  try {
+    for await (const { frame, shutter } of restorer.restore<Frame>(copies, clip.format)) {
+      frames.push(frame);
+      shutters.push(shutter);
+    }
+  } finally {
+    await restorer.close();
+  }
+  return { format: clip.format, frames, shutter: shutters.sort((a, b) => a - b)[shutters.length >> 1] };
+}

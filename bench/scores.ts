@@ -1,0 +1,59 @@
+// How near a clip is to its sharp truth.
+import { dot, mean, multiply, subtract } from "../src/imaging/arithmetic.js";
+import { boxMean } from "../src/imaging/filters.js";
+import { type Plane, recycling } from "../src/imaging/plane.js";
+import { shrink } from "../src/imaging/resample.js";
+import { readSamples } from "../src/imaging/samples.js";
+import { average, type Clip } from "./support.js";
+
+export interface Scores {
+  /** PSNR of each frame, in dB. */
+  readonly luma: readonly number[];
+  readonly chroma: readonly number[];
+  readonly ssim: number;
+  /** How much the error of 16x16 means changes from frame to frame, in grey levels. */
+  readonly flicker: number;
+}
+
+const meanSquare = (plane: Plane): number => dot(plane, plane) / plane.data.length;
+const psnr = (error: Plane): number => 10 * Math.log10(255 ** 2 / Math.max(meanSquare(error), 1e-4));
+
+/** Wang et al. 2004, over 7x7 windows. */
+function ssim(a: Plane, b: Plane): number {
+  const [ma, mb, aa, bb, ab] = [a, b, multiply(a, a), multiply(b, b), multiply(a, b)].map(
+    (plane) => boxMean(plane, 3).data,
+  );
+  const local = ma.map((_, i) => {
+    const [product, squares] = [ma[i] * mb[i], ma[i] ** 2 + mb[i] ** 2];
+    return (
+      ((2 * product + 6.5) * (2 * (ab[i] - product) + 58.5)) / ((squares + 6.5) * (aa[i] + bb[i] - squares + 58.5))
+    );
+  });
+  return mean({ ...a, data: local });
+}
+
+export function score(clip: Clip, truth: Clip): Scores {
+  const area = clip.format.width * clip.format.height;
+  const codes = { zero: 0, one: 1, low: 0, high: 255 };
+  const luma = (data: Uint8Array): Plane => readSamples(data.subarray(0, area), clip.format, codes);
+  const chroma = (data: Uint8Array): Plane =>
+    readSamples(data.subarray(area), { width: 2, height: (data.length - area) / 2 }, codes);
+  const frames = clip.frames.map(({ data }, i) =>
+    recycling(() => {
+      const sharp = truth.frames[i].data;
+      const error = subtract(luma(data), luma(sharp));
+      return {
+        luma: psnr(error),
+        chroma: psnr(subtract(chroma(data), chroma(sharp))),
+        ssim: ssim(luma(data), luma(sharp)),
+        blocks: shrink(error, 16),
+      };
+    }),
+  );
+  return {
+    luma: frames.map((frame) => frame.luma),
+    chroma: frames.map((frame) => frame.chroma),
+    ssim: average(frames.map((frame) => frame.ssim)),
+    flicker: Math.sqrt(average(frames.slice(1).map(({ blocks }, i) => meanSquare(subtract(blocks, frames[i].blocks))))),
+  };
+}
