@@ -1,6 +1,7 @@
 import type { Size } from "../imaging/plane.js";
 import { codes, type Colour, type MasteringDisplay } from "./colour.js";
 import type { Container } from "./containers.js";
+import { isLarge } from "./limits.js";
 import type { PixelLayout } from "./pixels.js";
 import type { FirstField } from "./probe.js";
 import { type Ratio, ratioText, ratioValue } from "./ratio.js";
@@ -59,11 +60,6 @@ function wholeChroma({ width, height }: Size, { chromaShift }: PixelLayout, inte
   return width % 2 ** chromaShift.x === 0 && height % 2 ** (chromaShift.y + Number(interlaced)) === 0;
 }
 
-/** Encoders hold dozens of frames by default, which is too many once each is larger than this. */
-function isLarge({ width, height }: Size): boolean {
-  return width * height > 1280 * 1024;
-}
-
 function fieldFlags({ firstField }: EncoderSettings, flags = "+ildct+ilme"): string[] {
   return firstField ? ["-flags", flags] : [];
 }
@@ -87,8 +83,8 @@ function x264Args(settings: EncoderSettings): string[] {
     fps: ratioText(settings.frameRate),
     "force-cfr": 1,
     chromaloc: settings.colour.chromaSite,
-    "rc-lookahead": bounded && 10,
-    "sync-lookahead": isLarge(settings) && 0,
+    "rc-lookahead": bounded && 6,
+    ...(isLarge(settings) && { "sync-lookahead": 0, "sliced-threads": 1 }),
     bframes: !settings.mayReorder && 0,
     // With no other colour tag to write, x264 would leave the range unsaid too.
     videoformat:
@@ -96,7 +92,7 @@ function x264Args(settings: EncoderSettings): string[] {
   });
   return [
     ...(lossless ? ["-qp", "0"] : ["-crf", String(crf)]),
-    ...["-preset", preset, "-threads", isLarge(settings) ? "3" : "4", "-x264-params", tuning],
+    ...["-preset", preset, "-threads", "6", "-x264-params", tuning],
     ...fieldFlags(settings),
   ];
 }
@@ -112,9 +108,11 @@ function x265Args(settings: EncoderSettings): string[] {
     chromaloc: colour.chromaSite || undefined,
     "master-display": colour.mastering && masterDisplay(colour.mastering),
     "max-cll": colour.lightLevel && `${colour.lightLevel.peak},${colour.lightLevel.average}`,
-    ctu: shorterSide < 64 && 16,
+    // x265 predicts wrongly from other frames if the picture is only one block wide.
+    ctu: shorterSide <= 64 && 16,
+    keyint: settings.width <= 16 && 1,
     "frame-threads": 1,
-    ...(isLarge(settings) && { "rc-lookahead": 4, bframes: 3 }),
+    ...(isLarge(settings) && { "rc-lookahead": 1, bframes: 0, ref: 1 }),
     ...(!settings.mayReorder && { bframes: 0 }),
   });
   // Apple's players know HEVC only by this tag.
@@ -195,7 +193,7 @@ export const encoders: readonly Encoder[] = [
     name: "ffv1",
     canBeLossless: true,
     marksFields: true,
-    // Version 3 codes slices in parallel, and loses samples where they do not split the chroma planes evenly.
+    // Version 3 codes slices in parallel, but needs a picture that they split evenly.
     args: (s) => ["-g", "1", "-level", s.width % 8 || s.height % 8 || s.height < 64 ? "1" : "3"],
   },
   {

@@ -3,7 +3,7 @@ import { type Frame, frameBytes } from "../video/frame.js";
 import { EndOfStream } from "./byte-reader.js";
 import { ffmpegFailure, wasKilled } from "./faults.js";
 import { everyFrame, quietly } from "./ffmpeg.js";
-import { maxPixels } from "./limits.js";
+import { isLarge, maxPixels } from "./limits.js";
 import { readNut } from "./nut.js";
 import type { Plan } from "./plan.js";
 import { cannotDecode, noFrames } from "./probe.js";
@@ -68,6 +68,7 @@ function decoderArgs({ ffmpeg, source, span, lateness, picture, tracks }: Plan, 
     ...quietly,
     ...(mended ? [] : ["-copyts", "-itsoffset", seconds(-lateness)]),
     ...["-noautorotate", "-threads", "2", "-filter_threads", "1", "-max_pixels", String(maxPixels)],
+    ...(isLarge(source.video) ? ["-thread_type", "slice"] : []),
     ...(ffmpeg.since("7.1") ? ["-apply_cropping", "codec"] : []),
     ...(sideAlpha ? ["-c:v", stream.codec_name === "vp9" ? "libvpx-vp9" : "libvpx"] : []),
     ...seekArgs(source, span),

@@ -12,3 +12,8 @@ export function tooLarge(path: string, { width, height }: Size): UnsmearError {
       `${maxSide} on the longer side, and 256 MiB for a frame. Scale it down first.`,
   );
 }
+
+/** Codecs hold dozens of frames by default, which takes too much memory once each is larger than this. */
+export function isLarge({ width, height }: Size): boolean {
+  return width * height > 1280 * 1024;
+}

@@ -1,10 +1,11 @@
-import { writeFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { extname, join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { deblurVideo } from "../../src/index.js";
 import {
   builds,
   everyFrame,
+  ffmpeg,
   inspect,
   makeClip,
   picture,
@@ -115,6 +116,20 @@ describe.each(builds)("with %s", (_, build) => {
     const { output } = await restore("turned.mp4", ".mkv", { lossless: true });
     expect(inspect(output).picture).toMatchObject({ width: 64, height: 96, rotation: undefined });
     expect(pixels(output).equals(pixels(source("turned.mp4")))).toBe(true);
+  });
+
+  test("telemetry is copied where the container has room, and named where not", async () => {
+    // A subtitle track, relabelled as an action camera's.
+    const cue = text("cue.srt", "1\n00:00:00,000 --> 00:00:00,400\nDEVC\n");
+    const bytes = readFileSync(clip("cue.mp4", picture(), ["-i", cue], "-c:s mov_text"), "latin1");
+    const input = text("action.mp4", Buffer.from(bytes.replace("tx3g", "gpmd").replace("sbtl", "meta"), "latin1"));
+    const to = (name) => deblurVideo(input, join(newFolder(), name), { strength: 0 });
+    const { output, warnings } = await to("out.mp4");
+    expect([warnings, ffmpeg(["-i", output], "-map 0:d -c copy -f data -").toString()]).toEqual([
+      [],
+      expect.stringContaining("DEVC"),
+    ]);
+    expect((await to("out.mkv")).warnings).toEqual([expect.stringMatching(/data track 1 \(gpmd\)/)]);
   });
 
   test("a crop is counted on the picture as it is shown", async () => {

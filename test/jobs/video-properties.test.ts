@@ -21,7 +21,7 @@ const clips = fc.record({
 
 /** A noisy pan, so that there is motion to restore and every bit counts. */
 function render(folder, { width, height, frames, format, interlaced }) {
-  const pan = `format=yuv444p,noise=alls=20,crop=${width}:${height}:20+19*sin(n):n,format=yuv444p16le,gblur=0.7`;
+  const pan = `format=yuv444p,noise=alls=20,format=yuv444p16le,gblur=0.7,crop=${width}:${height}:20+19*sin(n):n`;
   const filters = `-vf ${pan},format=${format}${interlaced ? ",setfield=tff" : ""}`;
   return makeClip(folder, "in.mkv", picture(2, "192x192"), `-frames:v ${frames}`, filters, "-c:v ffv1 -level 1");
 }
