@@ -6,11 +6,12 @@ import { checkWritten } from "./faults.js";
 import { everyFrame, fileUrl, quietly } from "./ffmpeg.js";
 import { matroskaFramePrefix, matroskaHeader } from "./matroska.js";
 import { pixelFormatName } from "./pixels.js";
+import { hasFixedRate } from "./plan-encoding.js";
 import { exactScaling } from "./plan-picture.js";
 import type { Plan } from "./plan.js";
 import { hasUnevenRate } from "./probe.js";
 import { type Running, start } from "./process.js";
-import { ratioText, ratioValue } from "./ratio.js";
+import { type Ratio, ratioText, ratioValue } from "./ratio.js";
 import { type Sequence, sequenceUrl } from "./sequence.js";
 import { mergeArgs, namesEncoder } from "./user-args.js";
 
@@ -83,14 +84,15 @@ async function sendTo(encoder: Running, chunks: Uint8Array[], output: string, si
 function encoderArgs(plan: Plan, path: string): string[] {
   const { ffmpeg, picture, encoding, container, userArgs } = plan;
   const muxer = stagingMuxer(container);
+  const timeBase = stagingTimeBase(plan);
   const ours = [
-    ...["-vf", encoderFilters(plan).join(","), ...everyFrame(ffmpeg), "-enc_time_base", ratioText(encoding.timeBase)],
+    ...["-vf", encoderFilters(plan).join(","), ...everyFrame(ffmpeg), "-enc_time_base", ratioText(timeBase)],
     ...(namesEncoder(userArgs) ? [] : ["-c:v", encoding.encoder.name, ...encoding.args]),
     ...colourOptions(encoding.colour).flat(),
     // Without a rate, old builds give the last frame no length, and it is never shown. New ones refuse the flag here.
     ...(ffmpeg.since("5.1") ? [] : ["-r", ratioText(plan.source.video.frameRate)]),
     ...(picture.firstField && !ffmpeg.since("7.1") ? ["-top", picture.firstField === "top" ? "1" : "0"] : []),
-    ...(isQuickTimeFamily(muxer) ? ["-video_track_timescale", String(encoding.timeBase.den)] : []),
+    ...(isQuickTimeFamily(muxer) ? ["-video_track_timescale", String(timeBase.den)] : []),
   ];
   return [
     ...[...quietly, "-copyts", "-filter_threads", "1"],
@@ -98,6 +100,12 @@ function encoderArgs(plan: Plan, path: string): string[] {
     ...mergeArgs(ours, userArgs.encoder),
     ...["-f", muxer, isPictures(container) ? sequenceUrl(stagedPictures(path)) : fileUrl(path)],
   ];
+}
+
+/** ffmpeg may take a tick of a millisecond or more, such as an iPhone's 1/600, for the length of the last frame. */
+function stagingTimeBase({ container, encoding: { timeBase, encoder } }: Plan): Ratio {
+  if (container.clock !== "any" || hasFixedRate(container, encoder)) return timeBase;
+  return { num: 1, den: timeBase.den * Math.ceil(1001 / timeBase.den) };
 }
 
 function encoderFilters({ picture, encoding }: Plan): string[] {

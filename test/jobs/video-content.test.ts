@@ -66,6 +66,6 @@ test("a whip pan gets nearer the truth in every column and row: no seams, and no
   for (const lineOf of [(i) => i % width, (i) => Math.floor((i % area) / width)]) {
     const was = errors(before, lineOf);
     const ratios = errors(after, lineOf).map((error, line) => Math.sqrt(error / was[line]));
-    expect(Math.max(...ratios)).toBeLessThan(1.1);
+    expect(ratios.flatMap((ratio, line) => (ratio < 1.1 ? [] : `line ${line} of ${was.length}: ${ratio}`))).toEqual([]);
   }
 });

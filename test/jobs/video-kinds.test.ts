@@ -81,7 +81,10 @@ const kinds = {
   "grey.mkv": ["ffv1", plainly(picture(), "-pix_fmt gray -c:v ffv1")],
   "editor.mov": ["prores", plainly(both, "-c:v prores_ks -c:a pcm_s24le -timecode 10:20:30:12")],
   "camera-pcm.mp4": ["h264", plainly(both, "-c:v libx264 -c:a pcm_s16be -f mov -brand XAVC")],
-  "phone.mov": ["h264", plainly(both, "-metadata com.apple.quicktime.model=Phone -movflags use_metadata_tags")],
+  "phone.mov": [
+    "h264",
+    plainly(both, "-metadata com.apple.quicktime.model=Phone -movflags use_metadata_tags -video_track_timescale 600"),
+  ],
   "tracks.mkv": [
     "h264",
     (name) =>
@@ -105,8 +108,11 @@ describe.each(builds)("with %s", (_, build) => {
   test.each(Object.keys(kinds))("%s comes back whole", async (name) => {
     const { output, warnings } = await restore(name);
     expect(warnings).toEqual([]);
-    const { codec } = expectSameVideo(output, source(name), { bundled: Boolean(build) || !tools.since("5.1") });
+    const { codec, duration } = expectSameVideo(output, source(name), {
+      bundled: Boolean(build) || !tools.since("5.1"),
+    });
     expect(codec).toBe(kinds[name][0]);
+    if (name.endsWith(".mov")) expect(duration).toBe(0.4);
     const decoder = name === "alpha.webm" ? "-c:v libvpx-vp9" : "";
     const [got, wanted] = [output, source(name)].map((path) => pixels(path, "-pix_fmt rgba", decoder));
     expect(rms(got, wanted)).toBeLessThan(6);

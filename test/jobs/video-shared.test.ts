@@ -9,7 +9,7 @@ import { builds, tools, useFfmpeg } from "../support/clips.js";
 import { expectSameVideo } from "../support/same-video.js";
 import { scratchFolders } from "../support/scratch.js";
 
-const shared = process.env.UNSMEAR_SHARED ?? packageFile("..", "shared");
+const shared = join(process.env.UNSMEAR_DATA ?? packageFile("../shared/data"), "..");
 const newFolder = scratchFolders();
 
 function videosIn(folder) {
