@@ -4,6 +4,7 @@ import { availableParallelism, cpus, tmpdir } from "node:os";
 import { join } from "node:path";
 import { simdLevel } from "../src/imaging/addon.js";
 import { benchKernels } from "./kernels.js";
+import { benchLongVideo } from "./long-video.js";
 import { benchQuality, benchStages } from "./quality.js";
 import { type Baseline, benchSpeed, benchThreads, measureBaseline } from "./speed.js";
 
@@ -17,6 +18,7 @@ const parts: Record<string, () => Promise<void>> = {
   kernels: async () => benchKernels(folder, await baseline()),
   quality: () => benchQuality(folder),
   stages: benchStages,
+  memory: () => benchLongVideo(),
 };
 
 try {

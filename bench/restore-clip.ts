@@ -15,7 +15,7 @@ export async function restoreClip(
   const copies = Readable.from(clip.frames.map(({ data, time }) => ({ data: Uint8Array.from(data), time })));
   const [frames, shutters]: [Frame[], number[]] = [[], []];
   try {
-    for await (const { frame, shutter } of restorer.restore<Frame>(copies, clip.format)) {
+    for await (const { frame, shutter } of restorer.restore(copies, clip.format)) {
       frames.push(frame);
       shutters.push(shutter);
     }

@@ -2,14 +2,14 @@ import type * as Onnx from "onnxruntime-common";
 import { UnsmearError } from "../errors.js";
 import { packageFile } from "../package-root.js";
 import { onnxRuntime } from "./onnx-runtime.js";
-import { type Plane, type Size, viewPlanes } from "./plane.js";
+import { copyPlane, type Plane, type Size, viewPlanes } from "./plane.js";
 
 /** Planes of one size, end to end. */
 export interface Stack extends Size {
   readonly data: Float32Array;
 }
 
-/** Runs a model on stacks, given by input name, and returns the planes of its one output. */
+/** Runs a model on stacks, given by input name, and returns a copy of the planes of its one output. */
 export type OnnxModel = (inputs: Record<string, Stack>) => Promise<Plane[]>;
 
 const loaded = new Map<string, Promise<OnnxModel>>();
@@ -21,6 +21,13 @@ const OPTIONS: Onnx.InferenceSession.SessionOptions = {
   enableMemPattern: false,
 };
 
+/** The runtime makes a new output for each run. Left to the collector, they would pile up to 64 MB a thread. */
+function freeNow(buffer: ArrayBuffer): void {
+  const { port1 } = new MessageChannel();
+  port1.close();
+  port1.postMessage(undefined, [buffer]);
+}
+
 async function load(name: string): Promise<OnnxModel> {
   const runtime = onnxRuntime();
   const session = await runtime.InferenceSession.create(packageFile("models", `${name}.onnx`), OPTIONS);
@@ -29,7 +36,11 @@ async function load(name: string): Promise<OnnxModel> {
       return [key, new runtime.Tensor(data, [1, data.length / (width * height), height, width])] as const;
     });
     const { data, dims } = (await session.run(Object.fromEntries(tensors)))[session.outputNames[0]];
-    return viewPlanes(data as Float32Array, { height: dims[2], width: dims[3] });
+    const planes = viewPlanes(data as Float32Array, { height: dims[2], width: dims[3] }).map((plane) =>
+      copyPlane(plane),
+    );
+    freeNow((data as Float32Array).buffer as ArrayBuffer);
+    return planes;
   };
 }
 

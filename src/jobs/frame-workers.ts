@@ -25,7 +25,9 @@ export class FrameWorkers {
     simdLevel();
     const filename = packageFile("dist/jobs/frame-tasks.js");
     // Threads keep their model and planes, so none is retired for idling. They do not inherit flags such as --eval.
-    this.#pool = new Piscina({ filename, minThreads: 0, maxThreads: threads, idleTimeout: Infinity, execArgv: [] });
+    const options = { minThreads: 0, maxThreads: threads, idleTimeout: Infinity, execArgv: [] };
+    // Workers make few objects, and V8 would set 48 MB aside for them in each.
+    this.#pool = new Piscina({ filename, ...options, resourceLimits: { maxYoungGenerationSizeMb: 6 } });
     // A thread that fails between tasks is replaced, and one that fails during a task rejects it.
     this.#pool.on("error", () => {});
   }

@@ -15,9 +15,8 @@ import { mapAhead, windows } from "./streams.js";
 
 export { checkRestoreOptions, type RestoreOptions, type RestoreSettings } from "./restore-options.js";
 
-export interface RestoredFrame<F extends Frame> {
-  /** The frame that went in, its data now restored. */
-  frame: F;
+export interface RestoredFrame {
+  frame: Frame;
   /** The share of the frame interval for which the shutter was taken to be open. */
   shutter: number;
 }
@@ -28,18 +27,13 @@ export interface RestoreHooks {
 }
 
 export interface Restorer {
-  restore<F extends Frame>(
-    frames: AsyncIterable<F>,
-    format: FrameFormat,
-    hooks?: RestoreHooks,
-  ): AsyncGenerator<RestoredFrame<F>>;
+  restore(frames: AsyncIterable<Frame>, format: FrameFormat, hooks?: RestoreHooks): AsyncGenerator<RestoredFrame>;
   close(): Promise<void>;
 }
 
 /** A frame on its way through. */
-interface Entry<F extends Frame> {
+interface Entry {
   readonly index: number;
-  readonly frame: F;
   readonly shared: Frame;
   readonly motionSpace: PairMotion;
   /** To the next frame, unless the shot ends here. */
@@ -47,12 +41,12 @@ interface Entry<F extends Frame> {
   evidence?: ShutterEvidence;
 }
 
-interface Window<F extends Frame> {
-  readonly items: readonly Entry<F>[];
+interface Window {
+  readonly items: readonly Entry[];
   readonly at: number;
 }
 
-class Pipeline<F extends Frame> {
+class Pipeline {
   readonly #bytes: Lender<Uint8Array>;
   readonly #motions: Lender<PairMotion>;
 
@@ -66,13 +60,13 @@ class Pipeline<F extends Frame> {
     this.#motions = new Lender(() => sharedMotion(shrunkSize(format, flowScale(format, settings.stages))));
   }
 
-  async *run(frames: AsyncIterable<F>): AsyncGenerator<RestoredFrame<F>> {
+  async *run(frames: AsyncIterable<Frame>): AsyncGenerator<RestoredFrame> {
     const { threads, shutter } = this.settings;
-    let entries = mapAhead(windows(this.#share(frames), 0, 1), threads + 1, (pair) => this.#findMotion(pair));
+    let entries = mapAhead(windows(this.#share(frames), 0, 1), threads, (pair) => this.#findMotion(pair));
     if (shutter === "auto")
-      entries = mapAhead(windows(entries, REACH, REACH), threads + 1, (near) => this.#findEvidence(near));
+      entries = mapAhead(windows(entries, REACH, REACH), threads, (near) => this.#findEvidence(near));
     const span = shutter === "auto" ? POOLED_FRAMES : REACH;
-    for await (const { window, result } of mapAhead(windows(entries, span, span), threads + 2, (near) =>
+    for await (const { window, result } of mapAhead(windows(entries, span, span), threads + 1, (near) =>
       this.#restore(near),
     )) {
       // No later frame reaches back this far.
@@ -85,17 +79,17 @@ class Pipeline<F extends Frame> {
     }
   }
 
-  async *#share(frames: AsyncIterable<F>): AsyncGenerator<Entry<F>> {
+  async *#share(frames: AsyncIterable<Frame>): AsyncGenerator<Entry> {
     let index = 0;
     for await (const frame of frames) {
       this.hooks.signal?.throwIfAborted();
       const data = this.#bytes.take();
       data.set(frame.data);
-      yield { index: index++, frame, shared: { data, time: frame.time }, motionSpace: this.#motions.take() };
+      yield { index: index++, shared: { data, time: frame.time }, motionSpace: this.#motions.take() };
     }
   }
 
-  #neighbourhood({ items, at }: Window<F>): Neighbourhood {
+  #neighbourhood({ items, at }: Window): Neighbourhood {
     return neighbourhoodOf(
       this.format,
       items.map(({ shared }) => shared),
@@ -104,7 +98,7 @@ class Pipeline<F extends Frame> {
     );
   }
 
-  async #findMotion({ items: [entry, next] }: Window<F>): Promise<Entry<F>> {
+  async #findMotion({ items: [entry, next] }: Window): Promise<Entry> {
     if (!next) return entry;
     const task = {
       out: entry.motionSpace,
@@ -117,7 +111,7 @@ class Pipeline<F extends Frame> {
     return entry;
   }
 
-  async #findEvidence(window: Window<F>): Promise<Entry<F>> {
+  async #findEvidence(window: Window): Promise<Entry> {
     const entry = window.items[window.at];
     entry.evidence = await this.workers.run("evidence", {
       neighbourhood: this.#neighbourhood(window),
@@ -126,7 +120,7 @@ class Pipeline<F extends Frame> {
     return entry;
   }
 
-  #shutter({ items, at }: Window<F>): number {
+  #shutter({ items, at }: Window): number {
     if (this.settings.shutter !== "auto") return this.settings.shutter;
     const first = items.findLastIndex(({ motion }, i) => i < at && !motion) + 1;
     const last = items.findIndex(({ motion }, i) => i >= at && !motion);
@@ -137,31 +131,29 @@ class Pipeline<F extends Frame> {
     );
   }
 
-  async #restore(window: Window<F>): Promise<{ window: Window<F>; result: RestoredFrame<F> }> {
+  async #restore(window: Window): Promise<{ window: Window; result: RestoredFrame }> {
     this.hooks.signal?.throwIfAborted();
-    const { index, frame } = window.items[window.at];
+    const { index, shared } = window.items[window.at];
     const neighbourhood = this.#neighbourhood(window);
     const treatment = {
       shutter: this.#shutter(window),
       strength: this.settings.strength,
       stages: this.settings.stages,
     };
-    if (needsRestoring(neighbourhood, treatment)) {
-      const out = this.#bytes.take();
-      await this.workers.run("restore", { out, neighbourhood, treatment });
-      frame.data.set(out);
-      this.#bytes.giveBack(out);
-    }
+    const out = needsRestoring(neighbourhood, treatment) ? this.#bytes.take() : undefined;
+    if (out) await this.workers.run("restore", { out, neighbourhood, treatment });
+    const frame = { data: (out ?? shared.data).slice(), time: shared.time };
+    if (out) this.#bytes.giveBack(out);
     if (this.hooks.onMaps) await this.hooks.onMaps(index, await this.workers.run("maps", { neighbourhood, treatment }));
     return { window, result: { frame, shutter: treatment.shutter } };
   }
 }
 
-async function* passThrough<F extends Frame>(
-  frames: AsyncIterable<F>,
+async function* passThrough(
+  frames: AsyncIterable<Frame>,
   shutter: number,
   signal?: AbortSignal,
-): AsyncGenerator<RestoredFrame<F>> {
+): AsyncGenerator<RestoredFrame> {
   for await (const frame of frames) {
     signal?.throwIfAborted();
     yield { frame, shutter };
@@ -172,10 +164,10 @@ async function* passThrough<F extends Frame>(
 export function createRestorer(settings: RestoreSettings): Restorer {
   const workers = new FrameWorkers(settings.threads);
   return {
-    restore<F extends Frame>(frames: AsyncIterable<F>, format: FrameFormat, hooks: RestoreHooks = {}) {
+    restore(frames: AsyncIterable<Frame>, format: FrameFormat, hooks: RestoreHooks = {}) {
       const { strength, shutter } = settings;
       if (strength === 0 && !hooks.onMaps) return passThrough(frames, shutter === "auto" ? 0 : shutter, hooks.signal);
-      return new Pipeline<F>(workers, settings, format, hooks).run(frames);
+      return new Pipeline(workers, settings, format, hooks).run(frames);
     },
     close: () => workers.close(),
   };

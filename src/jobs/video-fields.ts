@@ -10,7 +10,7 @@ export type RestoreRun = (
   pictures: AsyncIterable<Frame>,
   format: FrameFormat,
   first: boolean,
-) => AsyncGenerator<RestoredFrame<Frame>>;
+) => AsyncGenerator<RestoredFrame>;
 
 /**
  * Restores interlaced frames as two videos of half the height, one of each field, and weaves them together again.
@@ -21,7 +21,7 @@ export async function* restoreByField(
   format: FrameFormat,
   firstField: FirstField,
   restore: RestoreRun,
-): AsyncGenerator<RestoredFrame<Frame>> {
+): AsyncGenerator<RestoredFrame> {
   const [top, bottom] = splitStream(frames, format).map((fields, parity) =>
     restore(fields, fieldFormat(format), (parity === 0) === (firstField === "top")),
   );

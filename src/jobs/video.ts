@@ -77,7 +77,7 @@ async function* restoredFrames(
   plan: Plan,
   settings: RestoreSettings,
   { maps, overwrite, signal: callersSignal, onWarning }: VideoOptions,
-): AsyncGenerator<RestoredFrame<Frame>> {
+): AsyncGenerator<RestoredFrame> {
   const onMaps = maps ? await mapWriter(maps, { inputs: plan.source.input.files, overwrite }) : undefined;
   const finished = new AbortController();
   const signal = callersSignal ? AbortSignal.any([callersSignal, finished.signal]) : finished.signal;

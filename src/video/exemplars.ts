@@ -2,7 +2,9 @@
 // estimates; what is measured in the pictures decides here how much each frame counts.
 import { multiply } from "../imaging/arithmetic.js";
 import { edgeStrength } from "../imaging/filters.js";
-import { type Plane, scratchPlane } from "../imaging/plane.js";
+import { type Plane, recycling, scratchPlane } from "../imaging/plane.js";
+import { pool } from "../imaging/resample.js";
+import { TILE_STEP } from "../imaging/tile-solve.js";
 
 /** The edge energy of a picture with nothing in it but noise. */
 const FAINT = 1e-5;
@@ -11,6 +13,14 @@ const MOST_WEIGHT = 4;
 export function edgeEnergy(picture: Plane): Plane {
   const edges = edgeStrength(picture);
   return multiply(edges, edges, edges);
+}
+
+/** From a frame at half size: the edge energy in each tile of the fine solve, and of the coarse. */
+export function tileEnergies(half: Plane): { fine: Plane; coarse: Plane } {
+  return recycling(() => {
+    const energy = edgeEnergy(half);
+    return { fine: pool(energy, TILE_STEP / 2), coarse: pool(energy, TILE_STEP) };
+  });
 }
 
 /** From each tile's edge energy: above 1 where the aligned neighbour is sharper than the frame, below where softer. */

@@ -9,7 +9,8 @@ import { BLUR_SCALE, type Candidates } from "./candidates.js";
 
 /** The network halves its input four times. */
 const ALIGNMENT = 16;
-const LONGEST_SIDE = 768;
+/** Large tiles waste less on margins, but large frames leave less memory for them. */
+const longestTileSide = ({ width, height }: Size): number => (width * height > 1e6 ? 544 : 768);
 const MARGIN = 48;
 /** The detail comes out this many times too large: CHANGE_GAIN in models/train/network.py. */
 const DETAIL_GAIN = 8;
@@ -50,7 +51,7 @@ export async function chooseChange(
   model: OnnxModel,
   luma: Plane,
   { changes, blur }: Pick<Candidates, "changes" | "blur">,
-  longestSide = LONGEST_SIDE,
+  longestSide = longestTileSide(luma),
 ): Promise<Plane> {
   const result = scratchPlane(luma);
   for (const { tile, kept } of tiles(luma, longestSide)) {

@@ -6,7 +6,7 @@ import { pool, shrink } from "../imaging/resample.js";
 import { TILE_STEP, type TileProblem } from "../imaging/tile-solve.js";
 import type { Flow } from "../imaging/warp.js";
 import { alignedLayers, type Layers, ownLayers } from "./alignment.js";
-import { edgeEnergy, exemplarWeight } from "./exemplars.js";
+import { exemplarWeight, tileEnergies } from "./exemplars.js";
 import { flowScale } from "./motion.js";
 import { findNeighbours, type Neighbourhood } from "./neighbourhood.js";
 import { pathWeights, streaks, tileDisplacements, tracePaths } from "./paths.js";
@@ -36,14 +36,14 @@ export function poseProblem(neighbourhood: Neighbourhood, shutter: number, stage
   const lenders = stages.temporal ? neighbours : [];
   const own = ownLayers(frames[centre], format);
   const layers = [own, ...lenders.map(({ frame, track }) => alignedLayers(frame, format, track, scale, own))];
-  const energies = stages.exemplars ? layers.map(({ coarse }) => edgeEnergy(coarse[0])) : undefined;
+  const energies = stages.exemplars ? layers.map(({ coarse }) => tileEnergies(coarse[0])) : undefined;
   const weights = pathWeights(times, shutter, layers.length);
   const picture = shrink(own.coarse[0], scale / 2);
 
   const atScale = (shrinkage: number, channels: Plane[][]): TileProblem & { displacements: Flow[] } => {
     const step = TILE_STEP * shrinkage;
     const displacements = tileDisplacements(picture, neighbours, step / scale);
-    const sharpness = energies?.map((energy) => pool(energy, step / 2));
+    const sharpness = energies?.map((energy) => (shrinkage === 1 ? energy.fine : energy.coarse));
     const priors = lenders.map(({ track }, i) => {
       const seen = pool(track.visible, step / scale);
       multiply(seen, seen, seen);

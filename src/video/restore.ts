@@ -20,17 +20,11 @@ export interface Treatment {
 async function findChange(neighbourhood: Neighbourhood, { shutter, stages }: Treatment): Promise<Change> {
   const { frames, centre, format } = neighbourhood;
   const { network } = stages;
-  const luma = readLuma(frames[centre].data, format);
-  let change: Change;
-  if (network) {
-    const candidates = recycling(() => gatherCandidates(poseProblem(neighbourhood, shutter, stages), network));
-    change = { luma: await chooseChange(await onnxModel(network), luma, candidates), chroma: candidates.chroma };
-    followLuma(change.chroma, candidates.broad, change.luma);
-  } else {
-    change = recycling(() => deconvolve(poseProblem(neighbourhood, shutter, stages)));
-  }
-  spareStillPixels(change, luma, neighbourhood);
-  return change;
+  if (!network) return deconvolve(poseProblem(neighbourhood, shutter, stages));
+  const candidates = recycling(() => gatherCandidates(poseProblem(neighbourhood, shutter, stages), network));
+  const luma = await chooseChange(await onnxModel(network), readLuma(frames[centre].data, format), candidates);
+  followLuma(candidates.chroma, candidates.broad, luma);
+  return { luma, chroma: candidates.chroma };
 }
 
 /** A frame with no neighbour shows no motion, and one with no shutter has no blur. */
@@ -43,6 +37,8 @@ export async function restoreFrame(out: Uint8Array, neighbourhood: Neighbourhood
   out.set(neighbourhood.frames[neighbourhood.centre].data);
   if (!needsRestoring(neighbourhood, treatment)) return;
   await recyclingAsync(async () => {
-    applyChange(out, neighbourhood.format, await findChange(neighbourhood, treatment), treatment.strength);
+    const change = await recyclingAsync(() => findChange(neighbourhood, treatment));
+    spareStillPixels(change, neighbourhood);
+    applyChange(out, neighbourhood.format, change, treatment.strength);
   });
 }

@@ -1,7 +1,7 @@
 // A pixel that reads the same in every nearby frame was not smeared, whatever moves around it. So no pixel may change
 // by much more than it differs from frame to frame. That spares titles, logos, black bars and whatever stands still.
 import { limit, widenGap } from "../imaging/arithmetic.js";
-import { createPlane, type Plane, recycling } from "../imaging/plane.js";
+import { createPlane, recycling } from "../imaging/plane.js";
 import { halve } from "../imaging/resample.js";
 import type { Neighbourhood } from "./neighbourhood.js";
 import { type Change, readLuma } from "./picture.js";
@@ -10,9 +10,10 @@ import { type Change, readLuma } from "./picture.js";
 const ALLOWANCE = 16;
 
 /** Limits `change`, in place. */
-export function spareStillPixels(change: Change, luma: Plane, { format, frames, centre }: Neighbourhood): void {
+export function spareStillPixels(change: Change, { format, frames, centre }: Neighbourhood): void {
   const others = frames.filter((_, i) => i !== centre);
   recycling(() => {
+    const luma = readLuma(frames[centre].data, format);
     const unrest = createPlane(luma);
     for (const { data } of others) recycling(() => widenGap(unrest, luma, readLuma(data, format)));
     limit(change.luma, unrest, ALLOWANCE / others.length, change.luma);
