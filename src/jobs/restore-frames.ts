@@ -8,10 +8,11 @@ import { type Neighbourhood, neighbourhoodOf, REACH } from "../video/neighbourho
 import { needsRestoring } from "../video/restore.js";
 import type { ShutterEvidence } from "../video/shutter-evidence.js";
 import { estimateShutter, POOLED_FRAMES } from "../video/shutter.js";
-import { FrameWorkers } from "./frame-workers.js";
+import type * as frameTasks from "./frame-tasks.js";
 import type { RestoreSettings } from "./restore-options.js";
 import { Lender, sharedBytes, sharedMotion } from "./shared-buffers.js";
 import { mapAhead, windows } from "./streams.js";
+import { WorkerPool } from "./worker-pool.js";
 
 export { checkRestoreOptions, type RestoreOptions, type RestoreSettings } from "./restore-options.js";
 
@@ -51,7 +52,7 @@ class Pipeline {
   readonly #motions: Lender<PairMotion>;
 
   constructor(
-    private readonly workers: FrameWorkers,
+    private readonly workers: WorkerPool<typeof frameTasks>,
     private readonly settings: RestoreSettings,
     private readonly format: FrameFormat,
     private readonly hooks: RestoreHooks,
@@ -162,7 +163,7 @@ async function* passThrough(
 
 /** Several streams may run through one restorer at once. It must be closed. */
 export function createRestorer(settings: RestoreSettings): Restorer {
-  const workers = new FrameWorkers(settings.threads);
+  const workers = new WorkerPool<typeof frameTasks>("frame-tasks.js", settings.threads);
   return {
     restore(frames: AsyncIterable<Frame>, format: FrameFormat, hooks: RestoreHooks = {}) {
       const { strength, shutter } = settings;

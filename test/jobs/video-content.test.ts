@@ -53,7 +53,7 @@ test("noise does not grow", async () => {
   expect(rms(luma(await restored(noisy)), luma(clean))).toBeLessThan(1.02 * rms(luma(noisy), luma(clean)));
 });
 
-test("a whip pan gets nearer the truth in every column and row: no seams, and no ripples at the border", async () => {
+test("a whip pan gets nearer the truth, and no column or row stands out as a seam or a ripple would", async () => {
   const [blurred, sharp] = [8, 1].map((samples) => render(10, blank("gray", "80x40"), `-vf ${pan(4, samples)}`));
   const [before, after, truth] = [blurred, await restored(blurred), sharp].map(luma);
   expect(rms(after, truth)).toBeLessThan(0.95 * rms(before, truth));

@@ -2,9 +2,6 @@ import { Piscina } from "piscina";
 import { UnsmearError } from "../errors.js";
 import { simdLevel } from "../imaging/addon.js";
 import { packageFile } from "../package-root.js";
-import type * as tasks from "./frame-tasks.js";
-
-type Tasks = typeof tasks;
 
 /** An error loses its class and name on the way from a worker, but not the stack that begins with that name. */
 function explain(error: unknown): UnsmearError {
@@ -15,35 +12,52 @@ function explain(error: unknown): UnsmearError {
   });
 }
 
-/** The threads that run frame-tasks.ts. */
-export class FrameWorkers {
+/** Threads that run the functions of one module in this folder, whose type is `Tasks`. They start when needed. */
+export class WorkerPool<Tasks extends Record<string, (task: never) => unknown>> {
   readonly #pool: Piscina;
   readonly #running = new Set<Promise<unknown>>();
 
-  constructor(threads: number) {
+  constructor(module: string, threads: number) {
     // A missing addon or a wrong UNSMEAR_SIMD is best reported before any work starts.
     simdLevel();
-    const filename = packageFile("dist/jobs/frame-tasks.js");
-    // Threads keep their model and planes, so none is retired for idling. They do not inherit flags such as --eval.
-    const options = { minThreads: 0, maxThreads: threads, idleTimeout: Infinity, execArgv: [] };
-    // Workers make few objects, and V8 would set 48 MB aside for them in each.
-    this.#pool = new Piscina({ filename, ...options, resourceLimits: { maxYoungGenerationSizeMb: 6 } });
-    // A thread that fails between tasks is replaced, and one that fails during a task rejects it.
-    this.#pool.on("error", () => {});
+    this.#pool = new Piscina({
+      filename: packageFile("dist/jobs", module),
+      minThreads: 0,
+      maxThreads: threads,
+      // Threads keep their model and their planes.
+      idleTimeout: Infinity,
+      // They must not inherit flags such as --eval.
+      execArgv: [],
+      // They make few objects, and V8 would set 48 MB aside for them in each.
+      resourceLimits: { maxYoungGenerationSizeMb: 6 },
+    });
+    this.#pool.on("error", () => this.#failIfDeserted());
   }
 
-  run<Name extends keyof Tasks>(
+  async run<Name extends keyof Tasks & string>(
     name: Name,
     task: Parameters<Tasks[Name]>[0],
   ): Promise<Awaited<ReturnType<Tasks[Name]>>> {
     const running = this.#pool.run(task, { name }) as Promise<Awaited<ReturnType<Tasks[Name]>>>;
     this.#running.add(running);
-    return running.catch((error) => Promise.reject(explain(error))).finally(() => this.#running.delete(running));
+    try {
+      return await running;
+    } catch (error) {
+      this.#failIfDeserted();
+      throw explain(error);
+    } finally {
+      this.#running.delete(running);
+    }
   }
 
   /** Lets running tasks end first: stopping a thread inside the ONNX runtime can abort the whole process. */
   async close(): Promise<void> {
     while (this.#running.size > 0) await Promise.allSettled(this.#running);
     await this.#pool.destroy();
+  }
+
+  /** Once every thread has died, queued tasks would wait for ever. */
+  #failIfDeserted(): void {
+    if (this.#pool.threads.length === 0) void this.#pool.destroy();
   }
 }
