@@ -18,6 +18,10 @@
 #include "kernels/tile_solve.h"
 #include "kernels/kernel_misfit.h"
 
+#include "kernels/fourier.h"
+#include "kernels/priors.h"
+#include "kernels/denoise.h"
+
 inline void register_all(Registry& registry) {
   register_arithmetic(registry);
   register_resample(registry);
@@ -31,4 +35,7 @@ inline void register_all(Registry& registry) {
   register_tile_fft(registry);
   register_tile_solve(registry);
   register_kernel_misfit(registry);
+  register_fourier(registry);
+  register_priors(registry);
+  register_denoise(registry);
 }
