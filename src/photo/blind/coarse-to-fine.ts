@@ -1,0 +1,117 @@
+// The driver that blind methods share. On a small enough copy of the photo the blur is a few pixels long, and easily
+// found; each larger copy then starts from the last one's kernel. Which copy is small enough depends on the blur's
+// size, which nobody knows. So a new guess starts at every level, and the guesses that the photo bears out least are
+// dropped on the way down.
+import { multiply } from "../../imaging/arithmetic.js";
+import { Deconvolver } from "../../imaging/deconvolver.js";
+import { createPlane, type Plane, recycling } from "../../imaging/plane.js";
+import { slopes } from "../../imaging/priors.js";
+import { applyCurve } from "../../imaging/samples.js";
+import { clamp, padWithZeros } from "../../imaging/tiling.js";
+import { correlate, fitKernel } from "../kernel-fit.js";
+import { centred, cleaned, impulse, kernelOf, rescaled, tapsOf } from "../kernel.js";
+import { evidenceIn } from "./evidence.js";
+import { type Pyramid, pyramidOf } from "./pyramid.js";
+import { judge, type Judgement, type Verdict } from "./verdict.js";
+
+/**
+ * A blind method's own part: updates the solver's sharp picture under the solver's kernel, and gives the gradients,
+ * across and down, that the next kernel is fitted to. `maturity` runs from 0, for a new guess, to 1.
+ */
+export type ImageStep = (solver: Deconvolver, maturity: number) => readonly Plane[];
+
+export interface Estimate {
+  readonly kernel: Plane;
+  readonly verdict: Verdict;
+}
+
+interface Guess {
+  readonly kernel: Plane;
+  /** How many levels it has been through. */
+  readonly age: number;
+}
+
+const WINDOW = 600;
+const STRONG_EVIDENCE = 0.012;
+const FIRST_RADIUS = 4;
+/** How far past its taps a kernel may grow at each level. */
+const GROWTH = 2;
+const MATURE_AGE = 6;
+/** A kernel that reaches further than this gains nothing from a finer level, whose window would be too small for it. */
+const LONGEST_REACH = 48;
+const RIDGE = 0.02;
+const LEAST_ISLAND = 0.03;
+
+function refine(picture: Plane, { kernel: start, age }: Guess, rounds: number, imageStep: ImageStep): Guess {
+  return recycling(() => {
+    const room = Math.min(1.2 * FIRST_RADIUS * Math.SQRT2 ** age, Math.min(picture.width, picture.height) / 6);
+    let kernel = kernelOf(tapsOf(start), Math.min(start.width >> 1, Math.floor(room)));
+    const solver = new Deconvolver({ blurred: picture }, kernel);
+    // What lies near the border was partly blurred out of sight, and its edges are guesswork.
+    const border = Math.ceil(kernel.width * 0.7);
+    const inner = { left: border, top: border, width: picture.width - 2 * border, height: picture.height - 2 * border };
+    const trusted = padWithZeros(createPlane(inner, 1), solver.sharp, inner);
+    for (let round = 0; round < rounds; round++) {
+      kernel = recycling(() => {
+        const maturity = Math.min(1, (age + round / rounds) / MATURE_AGE);
+        const edges = imageStep(solver, maturity).map((slope) => multiply(slope, trusted));
+        const fit = fitKernel(correlate(edges, slopes(solver.filled), kernel), kernel, { ridge: RIDGE, steps: 40 });
+        return cleaned(fit, age >= 4 ? 0.03 : 0.05, LEAST_ISLAND) ?? kernel;
+      });
+      solver.useKernel(kernel);
+    }
+    return { kernel, age: age + 1 };
+  });
+}
+
+function ranked(guesses: readonly Guess[], picture: Plane): Guess[] {
+  if (guesses.length === 1) return [...guesses];
+  const evidence = evidenceIn(picture, { highest: 0.3, sectors: 8 });
+  const scores = new Map(guesses.map((guess) => [guess, evidence(guess.kernel)]));
+  return guesses.toSorted((a, b) => scores.get(b)! - scores.get(a)!);
+}
+
+function descend(pyramid: Pyramid, imageStep: ImageStep): Estimate & Judgement {
+  let guesses: Guess[] = [];
+  for (let level = pyramid.top; ; level--) {
+    const picture = pyramid.level(level);
+    guesses = guesses.map(({ kernel, age }) => ({ kernel: centred(rescaled(kernel, Math.SQRT2), GROWTH), age }));
+    // A kernel and its half-turn have the same spectrum, and the best guess may have settled on the wrong one.
+    if (level === 3 && guesses.length > 2) {
+      const { kernel, age } = guesses[0];
+      guesses[2] = { kernel: { ...kernel, data: kernel.data.toReversed() }, age };
+    }
+    if (level >= 3 || level === pyramid.top || (level === 2 && pyramid.top < 6)) {
+      guesses.push({ kernel: impulse(FIRST_RADIUS), age: 0 });
+    }
+    // Fine levels cost the most, and change the least.
+    const [rounds, kept] = [level > 1 ? 7 : 4, clamp(level - 1, 1, 3)];
+    guesses = ranked(
+      guesses.map((guess) => refine(picture, guess, rounds, imageStep)),
+      picture,
+    ).slice(0, kept);
+    const best = centred(guesses[0].kernel);
+    if (level === 0 || (kept === 1 && best.width >> 1 > LONGEST_REACH)) {
+      return { kernel: centred(rescaled(best, Math.SQRT2 ** level)), ...judge(picture, best) };
+    }
+  }
+}
+
+/**
+ * A quick search comes first. Unless the photo bears its kernel out strongly, a second one looks at more of the photo,
+ * nearer to linear light, and leaves out the smallest copies, on which print and other patterns pass for blur.
+ */
+export function coarseToFine(photo: Plane, imageStep: ImageStep): Estimate {
+  const quick = recycling(() => descend(pyramidOf(photo, WINDOW), imageStep));
+  if (quick.verdict === "blurred" && quick.evidence > STRONG_EVIDENCE) return quick;
+  const second = recycling(() => {
+    const light = applyCurve(
+      photo,
+      Float32Array.from({ length: 1024 }, (_, i) => (i / 1023) ** 1.6),
+    );
+    const pyramid = pyramidOf(light, 2 * WINDOW);
+    return descend({ ...pyramid, top: clamp(5, pyramid.top - 3, pyramid.top) }, imageStep);
+  });
+  const isBetter = quick.verdict !== "blurred" || second.evidence > 1.3 * quick.evidence + 0.002;
+  return second.verdict === "blurred" && isBetter ? second : quick;
+}

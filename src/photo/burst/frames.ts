@@ -1,0 +1,68 @@
+// What a burst's frames go through before they are merged.
+import { blend, divide, dot, magnitude, multiply, ramp, scale, subtract } from "../../imaging/arithmetic.js";
+import { boxMax, boxMean, edgeStrength, gradient } from "../../imaging/filters.js";
+import { type Plane, recycling } from "../../imaging/plane.js";
+import { lumaOf, type Raster, readColours, readShrunk } from "../../imaging/raster.js";
+import type { Region } from "../../imaging/regions.js";
+import { applyCurve } from "../../imaging/samples.js";
+import { warpAll } from "../../imaging/warp.js";
+import { cameraMotion, coverage, enlargedRegion, localMotion, readMoved, smallFactor } from "../registration.js";
+import { type ToneCurve, toneCurve, withTonesOf } from "../tones.js";
+
+const TONE_RADIUS = 3;
+/** A difference below this is never taken for movement. */
+const GHOST_CONTRAST = 0.03;
+
+/** The energy of fine edges against that of coarse ones, so that exposure does not count. Noise is averaged away first. */
+export function sharpnessOf(frame: Raster): number {
+  return recycling(() => {
+    const fine = boxMean(lumaOf(readShrunk(frame, Math.max(1, smallFactor(frame) / 4))), 1);
+    const energy = (plane: Plane): number => gradient(plane).reduce((sum, slope) => sum + dot(slope, slope), 1e-9);
+    return energy(fine) / energy(boxMean(boxMean(fine, 6), 6));
+  });
+}
+
+/** 1 where two registered small copies show the same thing. Blur makes them differ too, but only near edges. */
+function agreement(reference: readonly Plane[], other: readonly Plane[]): Plane {
+  const radius = 2;
+  const gap = reference
+    .map((plane, i) => boxMean(subtract(plane, other[i]), radius))
+    .reduce((a, b) => magnitude(a, b), scale(reference[0], 0));
+  const edges = boxMean(edgeStrength(boxMean(lumaOf(reference), 1)), radius + 1);
+  const allowed = scale(edges, 2, GHOST_CONTRAST);
+  const moving = ramp(divide(scale(gap, 1 / Math.sqrt(reference.length)), allowed, 0), 1, 1.5);
+  return scale(boxMean(boxMax(moving, 4), 2), -1, 1);
+}
+
+/**
+ * A region of `frame` as the reference would have shown it: registered, and with its tones. Where something moved, or
+ * the frame does not reach, the reference stands in for it.
+ */
+export function alignedFrame(reference: Raster, frame: Raster, region: Region): Plane[] {
+  return recycling(() => {
+    const factor = smallFactor(reference);
+    const [target, source] = [reference, frame].map((raster) => readShrunk(raster, factor));
+    const [fixed, moving] = [lumaOf(target), withTonesOf(lumaOf(source), lumaOf(target), TONE_RADIUS)];
+    const flow = localMotion(fixed, moving, cameraMotion(fixed, moving));
+
+    const [moved, covered] = [warpAll(source, flow), coverage(flow)];
+    const curvesWhere = (counted: Plane): ToneCurve[] =>
+      moved.map((plane, i) => toneCurve(plane, target[i], TONE_RADIUS, counted));
+    const trustWith = (curves: ToneCurve[]): Plane =>
+      multiply(
+        covered,
+        agreement(
+          target,
+          moved.map((plane, i) => applyCurve(plane, curves[i])),
+        ),
+      );
+    // A thing that moves in or out skews the first curves.
+    const curves = curvesWhere(trustWith(curvesWhere(covered)));
+
+    const trust = enlargedRegion(trustWith(curves), factor, region);
+    const standIn = readColours(reference, region);
+    return readMoved(frame, { flow, factor }, region).map((plane, i) =>
+      blend(standIn[i], applyCurve(plane, curves[i], plane), trust, plane),
+    );
+  });
+}

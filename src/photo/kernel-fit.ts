@@ -1,0 +1,67 @@
+// The kernel step: the non-negative kernel that best turns some planes into others, by least squares.
+import { add } from "../imaging/arithmetic.js";
+import { kernelSpectrum, periodicBlur, spectrumKernel } from "../imaging/blur.js";
+import { conjugateProduct, fastSize, fft, power, type Spectrum } from "../imaging/fourier.js";
+import { copyPlane, type Plane, recycling, type Size } from "../imaging/plane.js";
+import { cutRegion } from "../imaging/regions.js";
+import { padWithZeros, wholeOf } from "../imaging/tiling.js";
+import { peakOf } from "./kernel.js";
+
+/** The normal equations of Σ |k∗sharp − blurred|²: `auto` ∗ k = `cross`. */
+export interface Correlations {
+  /** Of the sharp planes with themselves, out to twice the kernel's radius. */
+  readonly auto: Plane;
+  /** Of the sharp planes with the blurred ones. It has the kernel's size. */
+  readonly cross: Plane;
+}
+
+/** Σ a ⋆ b over pairs of spectra, for shifts within `size`. */
+export function correlation(a: readonly Spectrum[], b: readonly Spectrum[], size: Size): Plane {
+  return recycling(() => {
+    const [sum, ...others] = a.map((spectrum, i) => conjugateProduct(spectrum, b[i]));
+    for (const other of others) for (const part of ["re", "im"] as const) add(sum[part], other[part], sum[part]);
+    return spectrumKernel(sum, size);
+  });
+}
+
+export function doubled({ width, height }: Size): Size {
+  return { width: 2 * width - 1, height: 2 * height - 1 };
+}
+
+/** The planes are taken to wrap round, so `sharp` should be zero near its edges. */
+export function correlate(sharp: readonly Plane[], blurred: readonly Plane[], kernel: Size): Correlations {
+  return recycling(() => {
+    const [from, to] = [sharp, blurred].map((planes) => planes.map((plane) => fft(plane)));
+    return { auto: correlation(from, from, doubled(kernel)), cross: correlation(from, to, kernel) };
+  });
+}
+
+export interface FitOptions {
+  /** The weight of |k|², as a share of the sharp planes' energy. */
+  readonly ridge: number;
+  readonly steps: number;
+}
+
+/** Accelerated projected gradient (Beck and Teboulle 2009) from `start`. The result is not normalised. */
+export function fitKernel({ auto, cross }: Correlations, start: Plane, options: FitOptions): Plane {
+  return recycling(() => {
+    const size = fastSize(auto);
+    const normal = periodicBlur(auto, size);
+    const ridge = options.ridge * auto.data[auto.data.length >> 1];
+    const stride = 1 / (Math.sqrt(peakOf(power(kernelSpectrum(auto, size)))) + ridge + 1e-12);
+    const [kernel, ahead] = [copyPlane(start), copyPlane(start)];
+    for (let step = 0; step < options.steps; step++) {
+      recycling(() => {
+        const predicted = cutRegion(normal.apply(padWithZeros(ahead, size)), wholeOf(start)).data;
+        const momentum = step / (step + 3);
+        for (let i = 0; i < predicted.length; i++) {
+          const slope = predicted[i] + ridge * ahead.data[i] - cross.data[i];
+          const next = Math.max(0, ahead.data[i] - stride * slope);
+          ahead.data[i] = next + momentum * (next - kernel.data[i]);
+          kernel.data[i] = next;
+        }
+      });
+    }
+    return kernel;
+  });
+}

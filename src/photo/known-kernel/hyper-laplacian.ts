@@ -1,0 +1,39 @@
+// Deconvolution under a hyper-Laplacian prior (Krishnan and Fergus 2009): photos have few large derivatives.
+// As in Levin et al. 2007, second derivatives count too, which keeps shading from breaking into steps.
+import { addProduct, scale } from "../../imaging/arithmetic.js";
+import { Deconvolver } from "../../imaging/deconvolver.js";
+import { slopePower } from "../../imaging/fourier.js";
+import { createPlane, recycling, scratchPlane } from "../../imaging/plane.js";
+import { holdAbove, shrinkSparse } from "../../imaging/priors.js";
+import { padWithZeros } from "../../imaging/tiling.js";
+import type { Deconvolution } from "../deconvolve.js";
+
+const BEND_SCALE = 0.7;
+/** Derivatives below this are zeroed in each round. It sets how fast the solve settles, more than where. */
+const THRESHOLD = 0.02;
+/** The prior's weight, against |k∗x − y|², is this times the noise to the power 1.3. */
+const PRIOR_WEIGHT = 0.087;
+const ROUNDS = 30;
+const FLOOR_GAIN = 0.3;
+/** A residual of more deviations than this counts for less. */
+const OUTLIER_DEVIATIONS = 8;
+
+export const hyperLaplacian: Deconvolution = (observation, kernel, { noise, effort, floor }) =>
+  recycling(() => {
+    const solver = new Deconvolver(observation, kernel);
+    const { sharp } = solver;
+    const slope = slopePower(sharp);
+    const floorGain = floor ? FLOOR_GAIN : 0;
+    const gain = addProduct(scale(slope, 1, floorGain), scale(slope, BEND_SCALE ** 2), slope);
+    const duals = Array.from({ length: 5 }, () => createPlane(sharp));
+    const bound = floor && { least: padWithZeros(floor, sharp), dual: createPlane(sharp) };
+    const target = scratchPlane(sharp);
+    const weight = (PRIOR_WEIGHT * noise ** 1.3) / THRESHOLD ** 1.25;
+    for (let round = 0; round < effort * ROUNDS; round++) {
+      if (round > 0) solver.refit(OUTLIER_DEVIATIONS * noise);
+      shrinkSparse(sharp, duals, THRESHOLD, BEND_SCALE, target);
+      if (bound) holdAbove(sharp, bound.dual, bound.least, floorGain, target);
+      solver.solve(target, gain, weight);
+    }
+    return solver.inside();
+  });
