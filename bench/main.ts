@@ -5,6 +5,7 @@ import { join } from "node:path";
 import { simdLevel } from "../src/imaging/addon.js";
 import { benchKernels } from "./kernels.js";
 import { benchLongVideo } from "./long-video.js";
+import { benchPhotos } from "./photos.js";
 import { benchQuality, benchStages } from "./quality.js";
 import { type Baseline, benchSpeed, benchThreads, measureBaseline } from "./speed.js";
 
@@ -16,6 +17,7 @@ const parts: Record<string, () => Promise<void>> = {
   speed: async () => benchSpeed(folder, await baseline()),
   threads: async () => benchThreads(await baseline()),
   kernels: async () => benchKernels(folder, await baseline()),
+  stills: async () => benchPhotos(folder, (await baseline()).seconds),
   quality: () => benchQuality(folder),
   stages: benchStages,
   memory: () => benchLongVideo(),

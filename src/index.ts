@@ -1,3 +1,7 @@
 export { OptionError, UnsmearError } from "./errors.js";
 export type { VideoOptions, VideoProgress } from "./jobs/video-options.js";
 export { deblurVideo, type VideoResult } from "./jobs/video.js";
+export { type BurstOptions, type BurstResult, mergeBurst } from "./jobs/burst.js";
+export { fusePair, type PairResult } from "./jobs/pair.js";
+export type { StillOptions } from "./jobs/photo-job.js";
+export { deblurPhoto, type PhotoOptions, type PhotoResult } from "./jobs/photo.js";

@@ -2,7 +2,12 @@
 import { existsSync, readFileSync } from "node:fs";
 import { Command } from "commander";
 import { packageFile } from "../package-root.js";
+import { addBurstCommand } from "./burst.js";
 import { runToExit } from "./exit.js";
+import { addFilesCommand } from "./files.js";
+import { addMethodsCommand } from "./methods.js";
+import { addPairCommand } from "./pair.js";
+import { addPhotoCommand } from "./photo.js";
 import { addVideoCommand } from "./video.js";
 
 const { version, description } = JSON.parse(readFileSync(packageFile("package.json"), "utf8")) as {
@@ -19,6 +24,12 @@ const program = new Command("unsmear")
   .exitOverride();
 
 addVideoCommand(program);
+addPhotoCommand(program);
+addBurstCommand(program);
+addPairCommand(program);
+addMethodsCommand(program);
+
+addFilesCommand(program);
 
 /** A shell's `*` can hand us a file whose name begins with a dash. It is still a file. */
 function shieldFileName(word: string): string {

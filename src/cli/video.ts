@@ -33,6 +33,7 @@ export function addVideoCommand(program: Command): void {
     .option("--to <time>", "end here", parseTime)
     .option("--crop <WxH+X+Y>", "restore and write only this region", parseCrop)
     .option("--deinterlace", "make interlaced video progressive")
+    .option("--dual-exposure", "fuse alternating long and short frames, one from each pair")
     .option("--lossless", "store the restored frames exactly")
     .option("--codec <name>", videoCodecs.join(", "))
     .option("--crf <n>", "the encoder's quality; lower is better", parseNumber)
@@ -54,5 +55,5 @@ export async function runVideo(input: string, flags: VideoFlags): Promise<void> 
 
   const { frames, seconds, fps, shutter } = result;
   const work = `${frames} ${frames === 1 ? "frame" : "frames"} in ${clock(seconds)} (${fps.toFixed(1)} fps)`;
-  report(flags, result, `Wrote ${output}: ${work}, shutter ${shutter.toFixed(2)}.`);
+  report(flags, result, `Wrote ${output}: ${work}${flags.dualExposure ? "" : `, shutter ${shutter.toFixed(2)}`}.`);
 }

@@ -29,6 +29,8 @@ export interface VideoOptions extends RestoreOptions {
   crop?: Crop;
   /** Makes a progressive frame of each interlaced one. By default, the fields are kept. */
   deinterlace?: boolean;
+  /** The frames alternate between a long and a short exposure: fuses each pair into one frame. */
+  dualExposure?: boolean;
   /** A folder for pictures of each frame's flow, segments and kernels. */
   maps?: string;
   /** Allows an existing output to be replaced. The input never is. */
@@ -60,7 +62,8 @@ export function checkVideoOptions(options: VideoOptions): void {
     throw badOption("crop", "a width and height of at least 1 and a corner of at least 0, in whole pixels", crop);
   }
   if (maps !== undefined) checkPath("maps", maps);
-  for (const name of ["lossless", "deinterlace", "overwrite"] as const) checkChoice(name, options[name], [true, false]);
+  for (const name of ["lossless", "deinterlace", "dualExposure", "overwrite"] as const)
+    checkChoice(name, options[name], [true, false]);
 }
 
 export function checkPath(name: string, path: unknown): void {

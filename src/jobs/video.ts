@@ -7,6 +7,7 @@ import { ratioValue } from "../media/ratio.js";
 import { spanSeconds } from "../media/span.js";
 import { writeVideo } from "../media/write-video.js";
 import type { Frame } from "../video/frame.js";
+import { fusedFrames, planForPairs } from "./pair-frames.js";
 import { checkRestoreOptions, createRestorer, type RestoredFrame, type RestoreSettings } from "./restore-frames.js";
 import { restoreByField, type RestoreRun } from "./video-fields.js";
 import { mapWriter } from "./video-maps.js";
@@ -22,7 +23,7 @@ export interface VideoResult {
   readonly seconds: number;
   /** Frames restored per second of that. */
   readonly fps: number;
-  /** The fraction of the frame interval for which the shutter was open: the median over the frames. */
+  /** The fraction of the frame interval for which the shutter was open: the median over the frames. 0 for pairs. */
   readonly shutter: number;
   /** What could not be carried over as it was, a line each. */
   readonly warnings: readonly string[];
@@ -47,7 +48,9 @@ export async function deblurVideo(input: string, output: string, options: VideoO
 
   const ffmpeg = await findFfmpeg();
   const plan = await makePlan(await probe(input, ffmpeg, signal), output, options, ffmpeg);
-  const totalFrames = estimateFrames(plan);
+  const written = options.dualExposure ? planForPairs(plan, options) : plan;
+  const restore = options.dualExposure ? fusedFrames : restoredFrames;
+  const totalFrames = estimateFrames(written);
 
   const warnings: string[] = [];
   const onWarning = (message: string): void => {
@@ -58,13 +61,13 @@ export async function deblurVideo(input: string, output: string, options: VideoO
   async function* counted(): AsyncGenerator<Frame> {
     planWarnings(plan, options).forEach(onWarning);
     onProgress?.({ frames: 0, totalFrames });
-    for await (const { frame, shutter } of restoredFrames(plan, settings, { ...options, onWarning })) {
+    for await (const { frame, shutter } of restore(plan, settings, { ...options, onWarning })) {
       const frames = shutters.push(shutter);
       onProgress?.({ frames, totalFrames: totalFrames && Math.max(totalFrames, frames) });
       yield frame;
     }
   }
-  const { frames } = await writeVideo(plan, counted(), { overwrite, signal });
+  const { frames } = await writeVideo(written, counted(), { overwrite, signal });
 
   const seconds = (performance.now() - began) / 1000;
   const { width, height } = plan.picture.format;

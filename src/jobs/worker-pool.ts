@@ -56,6 +56,11 @@ export class WorkerPool<Tasks extends Record<string, (task: never) => unknown>> 
     await this.#pool.destroy();
   }
 
+  /** Stops running tasks too. Only for threads that run no network. */
+  destroy(): Promise<void> {
+    return this.#pool.destroy();
+  }
+
   /** Once every thread has died, queued tasks would wait for ever. */
   #failIfDeserted(): void {
     if (this.#pool.threads.length === 0) void this.#pool.destroy();

@@ -1,0 +1,20 @@
+import type { Command } from "commander";
+import { type BurstOptions, mergeBurst } from "../jobs/burst.js";
+import { type CommonFlags, parseNumber, withCommonFlags } from "./flags.js";
+import { runStill, stillOutput } from "./still.js";
+
+export function addBurstCommand(program: Command): void {
+  const command = program
+    .command("burst")
+    .description("merge several shaky shots of one scene into a sharp one")
+    .argument("<file...>", "two or more photos of the same size")
+    .option("-o, --output <file>", "what to write (default: the first file's NAME-sharp.EXT)")
+    .option("--reference <n>", "the frame to line up with, counted from 1 (default: the sharpest)", parseNumber);
+  withCommonFlags(command).action((inputs: string[], flags: CommonFlags & BurstOptions & { output?: string }) =>
+    runStill(
+      flags,
+      (hooks) => mergeBurst(inputs, flags.output ?? stillOutput(inputs[0]), { ...flags, ...hooks }),
+      ({ reference }) => `merged ${inputs.length} frames, lined up with frame ${reference}, ${inputs[reference - 1]}`,
+    ),
+  );
+}

@@ -1,0 +1,25 @@
+import type { StillOptions, StillResult } from "../jobs/photo-job.js";
+import { photoExtension } from "../media/image-output.js";
+import { defaultOutput } from "../media/output.js";
+import { interrupted } from "./exit.js";
+import type { CommonFlags } from "./flags.js";
+import { report, warn } from "./report.js";
+
+/** Runs a job that writes one picture: shows its progress on a terminal, then its warnings and its outcome. */
+export async function runStill<Result extends StillResult>(
+  flags: CommonFlags,
+  job: (hooks: StillOptions) => Promise<Result>,
+  outcome: (result: Result) => string,
+): Promise<void> {
+  const show = (text: string): void => {
+    if (process.stderr.isTTY && !flags.quiet) process.stderr.write(`\r${text}\x1b[K`);
+  };
+  const onProgress = (done: number): void => show(`${Math.floor(100 * done)}%`);
+  const result = await job({ signal: interrupted, onProgress }).finally(() => show(""));
+  result.warnings.forEach(warn);
+  report(flags, result, `Wrote ${result.output} in ${result.seconds.toFixed(1)} s: ${outcome(result)}.`);
+}
+
+export function stillOutput(input: string): string {
+  return defaultOutput(input, photoExtension(input));
+}

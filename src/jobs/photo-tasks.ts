@@ -1,0 +1,63 @@
+// What the worker threads do for stills. Photos arrive as views of shared memory, and results are written to it.
+import { type Plane, recycling, releaseSparePlanes } from "../imaging/plane.js";
+import { colourCount, type Raster, readColours, writeColours } from "../imaging/raster.js";
+import type { Region } from "../imaging/regions.js";
+import { accumulate, merged } from "../photo/burst/accumulation.js";
+import { alignedFrame, sharpnessOf } from "../photo/burst/frames.js";
+import type { PhotoMethodId } from "../photo/methods.js";
+import { calibrate, type Calibration, type Pair, shortness } from "../photo/pair/exposures.js";
+import { restorePairTile } from "../photo/pair/tiles.js";
+import { restoreTile, survey, type Treatment } from "../photo/single.js";
+import { fuseExposures } from "../video/dual-exposure.js";
+import type { FrameFormat } from "../video/frame.js";
+
+/** Spare planes are kept by size, and the next task may need none of these. */
+function tidily<Result>(work: () => Result): Result {
+  try {
+    return recycling(work);
+  } finally {
+    releaseSparePlanes();
+  }
+}
+
+export function surveyPhoto(task: { photo: Raster; method: PhotoMethodId; kernel?: Plane }): ReturnType<typeof survey> {
+  return tidily(() => survey(task.photo, task.method, task.kernel));
+}
+
+export function deconvolveTile(task: { out: Raster; photo: Raster; tile: Region; treatment: Treatment }): void {
+  tidily(() => restoreTile(task.out, task.photo, task.tile, task.treatment));
+}
+
+export function measureSharpness({ frame }: { frame: Raster }): number {
+  return tidily(() => sharpnessOf(frame));
+}
+
+/** With no frame, adds the reference itself, which must come first. */
+export function addToBurst(task: { sums: Float32Array; reference: Raster; frame?: Raster; region: Region }): void {
+  const { sums, reference, frame, region } = task;
+  // Every frame needs the same planes again.
+  recycling(() =>
+    accumulate(sums, frame ? alignedFrame(reference, frame, region) : readColours(reference, region), !frame),
+  );
+}
+
+export function finishBurst(task: { out: Raster; sums: Float32Array; region: Region; tile: Region }): void {
+  const { out, sums, region, tile } = task;
+  tidily(() => writeColours(out, merged(sums, region, colourCount(out)), region, tile));
+}
+
+export function measureShortness({ shot }: { shot: Raster }): number {
+  return tidily(() => shortness(shot));
+}
+
+export function calibratePair(pair: Pair): Calibration {
+  return tidily(() => calibrate(pair));
+}
+
+export function fuseTile(task: { out: Raster; pair: Pair; calibration: Calibration; tile: Region }): number {
+  return tidily(() => restorePairTile(task.out, task.pair, task.calibration, task.tile));
+}
+
+export function fuseFrames(task: { frames: Uint8Array[]; format: FrameFormat; strength: number }): Uint8Array {
+  return tidily(() => fuseExposures(task.frames, task.format, task.strength));
+}

@@ -1,0 +1,103 @@
+// Kernels as text: a row of numbers to a line. Files that were saved once must open in every later release.
+import { UnsmearError } from "../errors.js";
+import type { Plane } from "../imaging/plane.js";
+
+interface Line {
+  readonly number: number;
+  readonly text: string;
+}
+
+const NUMBER = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
+/** A measured kernel dips a little below zero. Further than this share of its peak, it is not a blur. */
+const NEGATIVE_NOISE = 0.1;
+
+export function formatKernel({ data, width, height }: Plane): string {
+  const row = (y: number): string =>
+    Array.from(data.subarray(y * width, (y + 1) * width), (tap) => Number(tap.toPrecision(7))).join(" ");
+  return Array.from({ length: height }, (_, y) => `${row(y)}\n`).join("");
+}
+
+/** Numbers are ASCII, so a code page cannot change them. UTF-16 is known by its mark, or by its zero bytes. */
+function decode(bytes: Buffer): string {
+  const zerosAt = (parity: number): number => bytes.subarray(0, 400).filter((b, i) => !b && i % 2 === parity).length;
+  const mark = bytes.toString("hex", 0, 2);
+  if (mark === "fffe" || zerosAt(1) > 2 * zerosAt(0)) return new TextDecoder("utf-16le").decode(bytes);
+  if (mark === "feff" || zerosAt(0) > 2 * zerosAt(1)) return new TextDecoder("utf-16be").decode(bytes);
+  const text = new TextDecoder().decode(bytes);
+  return text.includes("\ufffd") ? bytes.toString("latin1") : text;
+}
+
+/** Without comments, and without the brackets and quotes of spreadsheets, NumPy and MATLAB. */
+function contentOf(line: string): string {
+  return line
+    .normalize("NFKC")
+    .replace(/(#|\/\/|^\s*%).*/, "")
+    .replace(/\u2212/g, "-")
+    .replace(/^\s*(\w+\s*=\s*)?((np\.)?array\()?(?=\[)|\]\)?;?/g, "")
+    .replace(/"[^"]*"/g, (cell) => cell.replace(/^("[+-]?\d+),(\d+(e[+-]?\d+)?")$/i, "$1.$2"))
+    .replace(/[["'\p{Cf}\cZ]/gu, "")
+    .replace(/^ +|[\s,;]+$/g, "");
+}
+
+/** A comma is a decimal mark where something else parts the cells. */
+function splitterFor(lines: readonly Line[]): (text: string) => string[] {
+  const texts = lines.map(({ text }) => text.trim()).filter((text) => !/[a-df-z]/i.test(text));
+  const separator = [/;/, /\t/, /\|/].find((mark) => texts.some((text) => mark.test(text)));
+  if (separator) return (text) => text.split(separator).map((cell) => cell.trim().replace(",", "."));
+  if (texts.some((text) => /\d\s+[-+.\d]/.test(text))) {
+    return (text) =>
+      text
+        .trim()
+        .split(/\s+/)
+        .map((cell) => cell.replace(",", "."));
+  }
+  return (text) => text.split(",").map((cell) => cell.trim());
+}
+
+/** The matrix in a text file, scaled to a peak of 1. Title lines above it are skipped. */
+export function parseKernel(bytes: Buffer, path: string): Plane {
+  const lines = decode(bytes)
+    .split(/\r\n|\r|\n/)
+    .map((line, i) => ({ number: i + 1, text: contentOf(line) }))
+    .filter(({ text }) => text !== "");
+  const complaint = (line: Line, problem: string): UnsmearError =>
+    new UnsmearError(`${path}, line ${line.number}: ${problem}`);
+
+  const split = splitterFor(lines);
+  const isTitle = ({ text }: Line): boolean => {
+    const cells = split(text).filter((cell) => cell !== "");
+    const numbers = cells.filter((cell) => NUMBER.test(cell) || /^[+-]?(nan|inf)/i.test(cell)).length;
+    // A row with one slip of the finger is not a title: skipping it would change the kernel.
+    return numbers === 0 || (!NUMBER.test(cells[0]) && cells.length !== split(lines.at(-1)!.text).length);
+  };
+  const first = lines.findIndex((line) => !isTitle(line));
+  if (first < 0) {
+    throw new UnsmearError(`${path} is neither a picture nor rows of numbers. Give a kernel as one or the other.`);
+  }
+  const body = lines.slice(first);
+  const indented = body.every(({ text }) => split(text)[0] === "");
+  const rows = body.map((line) =>
+    split(line.text)
+      .slice(indented ? 1 : 0)
+      .map((cell) => {
+        if (NUMBER.test(cell) && Number.isFinite(Number(cell))) return Number(cell);
+        const what = cell === "" ? "an empty cell" : `"${cell.slice(0, 40)}"`;
+        throw complaint(line, `${what} is not a number. Correct it, or start the line with # if it is a comment.`);
+      }),
+  );
+
+  const width = rows[0].length;
+  const peak = rows.flat().reduce((most, value) => Math.max(most, value), 0);
+  rows.forEach((row, y) => {
+    if (row.length !== width) {
+      throw complaint(body[y], `${row.length} numbers, but line ${body[0].number} has ${width}. Make the rows equal.`);
+    }
+    const negative = row.find((value) => value < -NEGATIVE_NOISE * peak);
+    if (negative) throw complaint(body[y], `${negative} is negative, but a blur only adds light. Use 0 or more.`);
+  });
+  return {
+    data: Float32Array.from(rows.flat(), (value) => Math.max(0, value / peak || 0)),
+    width,
+    height: rows.length,
+  };
+}

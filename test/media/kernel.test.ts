@@ -1,0 +1,76 @@
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { readKernel, writeKernel } from "../../src/media/kernel-file.js";
+import { kernelShape } from "../../src/photo/kernel-shapes.js";
+import { reoriented, streakLength, tapsOf } from "../../src/photo/kernel.js";
+import { largestGap, planeOf } from "../support/planes.js";
+import { scratchFolders } from "../support/scratch.js";
+import { hook } from "../support/stills.js";
+
+const folder = scratchFolders();
+function read(content) {
+  const path = join(folder(), "k.txt");
+  writeFileSync(path, content);
+  return readKernel(path);
+}
+
+const plain = "0 0.1 0\n0.2 0.4 0\n0 0 0.3\n";
+const taps = [0, 0.1, 0, 0.2, 0.4, 0, 0, 0, 0.3];
+
+test.each(
+  Object.entries({
+    "the saved format": plain,
+    commas: plain.replaceAll(" ", ","),
+    "commas and spaces": plain.replaceAll(" ", ", "),
+    "semicolons and decimal commas": plain.replaceAll(" ", ";").replaceAll(".", ","),
+    "tabs and decimal commas": plain.replaceAll(" ", "\t").replaceAll(".", ","),
+    "a BOM and CRLF": `\ufeff${plain.replaceAll("\n", "\r\n")}`,
+    "UTF-16": Buffer.from(`\ufeff${plain}`, "utf16le"),
+    "big-endian UTF-16 with no mark": Buffer.from(plain, "utf16le").swap16(),
+    "a title and comments": `Kernel of lens 2\n\n# measured\n${plain}% end\n`,
+    "another scale": "0 1e3 0\n2000 4E+3 0\n0 0 3000",
+    NumPy: "array([[0, 1, 0],\n       [2, 4, 0],\n       [0, 0, 3]])",
+    "quoted cells": '"0","0,1","0"\n"0,2","0,4","0"\n"0","0","0,3"',
+    "an even size": "0 0 0 0\n0 0 1 0\n0 2 4 0\n0 0 0 3",
+  }),
+)("a text kernel loads with %s", async (_, content) => {
+  expect(
+    largestGap(
+      await read(content),
+      planeOf(3, 3, (x, y) => taps[3 * y + x]),
+    ),
+  ).toBeLessThan(1e-6);
+});
+
+test.each([
+  ["1 2 3\n4 5\n", /line 2: 2 numbers, but line 1 has 3/],
+  ["# note\n1 2\n3 x\n", /line 3: "x" is not a number/],
+  ["1O 2 3\n4 5 6\n", /line 1: "1O"/],
+  ["1,2,3\n4,,6\n", /line 2: an empty cell/],
+  ["1 2\n-3 4\n", /line 2: -3 is negative/],
+  ["0 0\n0 0\n", /all zeros/],
+  ["hello\n", /neither a picture nor rows of numbers/],
+])("%j is refused", (content, message) => expect(read(content)).rejects.toThrow(message));
+
+test.each(["k.txt", "k.csv", "k.png", "k.tif"])("a kernel saved as %s comes back", async (name) => {
+  const path = join(folder(), name);
+  await writeKernel(hook(9), name, path);
+  expect(largestGap(await readKernel(path), hook(9))).toBeLessThan(1e-5);
+});
+
+test("shapes have the size and direction asked for", () => {
+  expect(tapsOf(kernelShape("motion:5,0")).map(({ weight }) => weight.toFixed(5))).toEqual(Array(5).fill("0.20000"));
+  expect(tapsOf(kernelShape("motion:9,45")).every(({ x, y }) => x === -y)).toBe(true);
+  expect(streakLength(kernelShape("gauss:2")) / Math.sqrt(12)).toBeCloseTo(2, 1);
+  expect(streakLength(kernelShape("disc:6")) / Math.sqrt(3)).toBeCloseTo(6, 1);
+  for (const text of ["motion:5", "disc:0", "gauss:x", "disc:1e9"])
+    expect(() => kernelShape(text)).toThrow(/kernel must be/);
+});
+
+test("turning a kernel for an EXIF orientation can be undone", () => {
+  for (let orientation = 1; orientation <= 8; orientation++) {
+    const back = reoriented(reoriented(hook(9), orientation, "stored"), orientation, "shown");
+    expect(largestGap(back, hook(9))).toBeLessThan(1e-6);
+  }
+});
