@@ -5,6 +5,7 @@ import { codedChange } from "../imaging/light.js";
 import { addWeighted, enlarge, halve } from "../imaging/resample.js";
 import { type Plane, recycling } from "../imaging/plane.js";
 import { solveTiles, type TileProblem } from "../imaging/tile-solve.js";
+import { dropChromaNoise } from "./colour.js";
 import type { Change } from "./picture.js";
 import type { FrameProblem } from "./problem.js";
 
@@ -17,6 +18,7 @@ const LONG_BLUR = [2, 14] as const;
 export function solveCoarse(coarse: TileProblem, lambda: number): { broad: Plane; chroma: Plane[] } {
   const recipes = coarse.channels.map((_, channel) => ({ channel, lambda: channel === 0 ? lambda : CHROMA_LAMBDA }));
   const [broad, ...chroma] = solveTiles(coarse, recipes);
+  chroma.forEach(dropChromaNoise);
   return { broad, chroma };
 }
 

@@ -2,6 +2,7 @@ import { describe, expect, test } from "vitest";
 import { drawMaps } from "../../src/video/maps.js";
 import { PRESETS } from "../../src/video/stages.js";
 import { film, gains, neighbourhoods, psnr, restored, SOLVE_ONLY } from "../support/footage.js";
+import { random } from "../support/planes.js";
 
 const clip = film({ noise: 1 });
 const gainWith = async (footage, index, options) => gains(footage, index, await restored(footage, index, options));
@@ -70,4 +71,14 @@ test("the kernel map draws paths along the motion", () => {
   const isDrawn = (x, y) => kernels.data[3 * (y * 256 + x)] === 255;
   expect([isDrawn(124, 96), isDrawn(132, 96), isDrawn(128, 100), isDrawn(136, 96)]).toEqual([true, true, false, false]);
   expect([flow, segments].map(({ data }) => data.length)).toEqual([3 * 256 * 192, 3 * 256 * 192]);
+});
+
+test("chroma that holds nothing but rounding noise is left almost alone", async () => {
+  const faint = film();
+  const next = random(1);
+  const area = 256 * 192;
+  for (const { data } of faint.frames) data.forEach((_, i) => i >= area && (data[i] = 128 + (next() < 0.3)));
+  const result = await restored(faint, 2);
+  const changed = result.filter((value, i) => i >= area && value !== faint.frames[2].data[i]);
+  expect(changed.length).toBeLessThan(0.01 * (area / 2));
 });
