@@ -8,6 +8,8 @@ interface Line {
 }
 
 const NUMBER = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
+/** A spreadsheet's errors, such as #DIV/0!, are not comments: skipping one would drop its row. */
+const COMMENT = /(#(?![A-Z/0]+[!?]|N\/A)|\/\/|^\s*%).*/;
 /** A measured kernel dips a little below zero. Further than this share of its peak, it is not a blur. */
 const NEGATIVE_NOISE = 0.1;
 
@@ -31,7 +33,7 @@ function decode(bytes: Buffer): string {
 function contentOf(line: string): string {
   return line
     .normalize("NFKC")
-    .replace(/(#|\/\/|^\s*%).*/, "")
+    .replace(COMMENT, "")
     .replace(/\u2212/g, "-")
     .replace(/^\s*(\w+\s*=\s*)?((np\.)?array\()?(?=\[)|\]\)?;?/g, "")
     .replace(/"[^"]*"/g, (cell) => cell.replace(/^("[+-]?\d+),(\d+(e[+-]?\d+)?")$/i, "$1.$2"))

@@ -48,6 +48,7 @@ test.each([
   ["# note\n1 2\n3 x\n", /line 3: "x" is not a number/],
   ["1O 2 3\n4 5 6\n", /line 1: "1O"/],
   ["1,2,3\n4,,6\n", /line 2: an empty cell/],
+  ["#DIV/0!,2,3\n4,5,6\n", /line 1: "#DIV/],
   ["1 2\n-3 4\n", /line 2: -3 is negative/],
   ["0 0\n0 0\n", /all zeros/],
   ["hello\n", /neither a picture nor rows of numbers/],
