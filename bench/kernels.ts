@@ -94,7 +94,7 @@ function compareLevels(baseline: Baseline): void {
   const { format, frames: all } = readClip(baseline.clip);
   const [frames, stages] = [all.slice(0, 5), PRESETS.balanced];
   const pictures = frames.map((frame) => flowPicture(frame, format, stages));
-  const motions = pictures.slice(1).map((later, i) => estimateMotion(pictures[i], later, stages));
+  const motions = frames.slice(1).map((later, i) => estimateMotion(frames[i], later, format, stages));
   const { own, fine, flowScale } = poseProblem(neighbourhoodOf(format, frames, motions, 2), 0.8, stages);
   const kernels = [
     () => estimateFlow(pictures[0], pictures[1], { blurred: true }),

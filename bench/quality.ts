@@ -1,7 +1,7 @@
 // The gain on clips whose sharp truth is known, and what each stage adds to it.
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
-import type { RestoreOptions } from "../src/jobs/restore-frames.js";
+import type { RestoreOptions } from "../src/jobs/restore-options.js";
 import { packageFile } from "../src/package-root.js";
 import type { Stages } from "../src/video/stages.js";
 import { restoreClip } from "./restore-clip.js";

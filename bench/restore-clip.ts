@@ -1,5 +1,6 @@
 import { Readable } from "node:stream";
-import { checkRestoreOptions, createRestorer, type RestoreOptions } from "../src/jobs/restore-frames.js";
+import { createRestorer } from "../src/jobs/restore-frames.js";
+import { checkRestoreOptions, type RestoreOptions } from "../src/jobs/restore-options.js";
 import type { Frame } from "../src/video/frame.js";
 import type { Stages } from "../src/video/stages.js";
 import type { Clip } from "./support.js";

@@ -4,4 +4,5 @@ export { deblurVideo, type VideoResult } from "./jobs/video.js";
 export { type BurstOptions, type BurstResult, mergeBurst } from "./jobs/burst.js";
 export { fusePair, type PairResult } from "./jobs/pair.js";
 export type { StillOptions } from "./jobs/photo-job.js";
-export { deblurPhoto, type PhotoOptions, type PhotoResult } from "./jobs/photo.js";
+export type { PhotoOptions } from "./jobs/photo-options.js";
+export { deblurPhoto, type PhotoResult } from "./jobs/photo.js";

@@ -1,9 +1,10 @@
-"""Writes a model as ONNX, with the values that the product's test compares it against."""
+"""Writes a model as ONNX, with the values that the product's test compares it against; and reads one back."""
 
 import copy
 import json
 from pathlib import Path
 
+import onnx
 import torch
 from network import BLUR_PLANES, BLUR_SCALE, Chooser, mix, normalise
 from torch import Tensor
@@ -37,3 +38,12 @@ def export(model: Chooser, onnx_path: Path, fixture_path: Path) -> None:
         opset_version=17,
         dynamo=False,
     )
+
+
+def start_from(model: Chooser, onnx_path: Path) -> None:
+    """Takes over an exported model's features, but not its choice: that starts as no change at all."""
+    saved = {part.name: torch.tensor(onnx.numpy_helper.to_array(part)) for part in onnx.load(onnx_path).graph.initializer}
+    saved["enter.weight"] /= normalise(torch.ones_like(saved["enter.weight"]))
+    saved["leave.weight"] *= 0.02
+    saved["leave.bias"] *= 0
+    model.load_state_dict({name: saved[name] for name in model.state_dict()})

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import torch
 from batches import Batch, Samples
-from muon import Muon
+from muon import HAS_BFLOAT, Muon
 from network import Chooser, mix, normalise
 from torch import Tensor
 from torch.optim.swa_utils import AveragedModel, get_ema_multi_avg_fn
@@ -21,7 +21,7 @@ ERROR_FLOOR = 1e-5
 
 def squared_error(model: Chooser, batch: Batch) -> Tensor:
     planes = batch.planes[:, : 1 + model.shape.changes]
-    with torch.autocast("cpu", torch.bfloat16):
+    with torch.autocast("cpu", torch.bfloat16, enabled=HAS_BFLOAT):
         choice = model(normalise(planes), batch.blur)
     return (mix(choice.float(), planes[:, 1:], model.shape) - batch.wanted).square().mean(dim=(1, 2, 3))
 

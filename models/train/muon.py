@@ -7,13 +7,15 @@ from torch import Tensor
 
 MOMENTUM = 0.95
 WEIGHT_DECAY = 0.03
+# bfloat16 doubles the speed where the CPU has it, and is far slower where it has not.
+HAS_BFLOAT = torch.cpu._is_avx512_bf16_supported()
 
 
 def orthogonalise(matrix: Tensor) -> Tensor:
     """Brings every singular value near 1, by Newton-Schulz steps."""
     if matrix.shape[0] > matrix.shape[1]:
         return orthogonalise(matrix.T).T
-    result: Tensor = (matrix / (matrix.norm() + 1e-12)).bfloat16()
+    result: Tensor = (matrix / (matrix.norm() + 1e-12)).to(torch.bfloat16 if HAS_BFLOAT else torch.float32)
     for _ in range(5):
         gram = result @ result.T
         result = torch.addmm(result, torch.addmm(gram, gram, gram, beta=-4.775, alpha=2.0315), result, beta=3.4445)

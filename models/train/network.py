@@ -27,6 +27,7 @@ SHAPES = {
     "fast": Shape(changes=7, stride=4, widths=(32, 48, 64), blocks=(0, 1, 1)),
     "balanced": Shape(changes=9, stride=2, widths=(32, 64, 96, 128), blocks=(1, 1, 1, 1)),
 }
+SHAPES["best"] = SHAPES["balanced"]
 
 
 class Residual(nn.Module):

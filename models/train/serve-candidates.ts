@@ -2,27 +2,41 @@
 // output lists the frames whose planes were written.
 import { closeSync, openSync, readFileSync, writeSync } from "node:fs";
 import { createInterface } from "node:readline";
-import { recycling, releaseSparePlanes } from "../../src/imaging/plane.js";
+import { type Plane, recycling, recyclingAsync, releaseSparePlanes } from "../../src/imaging/plane.js";
 import { gatherCandidates } from "../../src/video/candidates.js";
+import { draftReel, type Stretch, stretchOf } from "../../src/video/drafts.js";
+import { firstLook } from "../../src/video/first-look.js";
 import type { FrameFormat } from "../../src/video/frame.js";
-import { estimateMotion, flowPicture } from "../../src/video/motion.js";
-import { neighbourhoodOf } from "../../src/video/neighbourhood.js";
+import { estimateMotion } from "../../src/video/motion.js";
+import { REACH } from "../../src/video/neighbourhood.js";
+import { readLuma } from "../../src/video/picture.js";
 import { poseProblem } from "../../src/video/problem.js";
-import { PRESETS } from "../../src/video/stages.js";
+import { followDrafts, gatherRefinements } from "../../src/video/refine.js";
+import { PRESETS, type Treatment } from "../../src/video/stages.js";
 
 interface Request {
   /** 8-bit luma of limited range, frame after frame. */
   input: string;
-  /** For each frame served: its changes, then its blur planes, as floats. */
+  /** For each frame served: the luma to be changed, the changes, then the blur planes, as floats. */
   output: string;
   width: number;
   height: number;
   centres: number[];
   shutter: number;
   flowScale: number;
+  /** Whether the model starts from the input, or from what `balanced` made of it. */
+  look: "first" | "second";
 }
 
-function serve({ input, output, width, height, centres, shutter, flowScale }: Request): number[] {
+function planesOf(stretch: Stretch, treatment: Treatment): Plane[] {
+  const { frames, drafts, centre, format } = stretch;
+  const { changes, blur } = drafts[centre]
+    ? gatherRefinements(stretch, treatment)
+    : gatherCandidates(poseProblem(stretch, treatment.shutter, treatment.stages), "balanced");
+  return [drafts[centre]?.luma ?? readLuma(frames[centre].data, format), ...changes, ...blur];
+}
+
+async function serve({ input, output, width, height, centres, shutter, flowScale, look }: Request): Promise<number[]> {
   const chromaShift = { x: 0, y: 0 };
   const format: FrameFormat = {
     width,
@@ -41,15 +55,15 @@ function serve({ input, output, width, height, centres, shutter, flowScale }: Re
     data: bytes.subarray(i * area, (i + 1) * area),
     time: i,
   }));
-  const pictures = frames.map((frame) => flowPicture(frame, format, stages));
-  const motions = pictures.slice(1).map((later, i) => estimateMotion(pictures[i], later, stages));
+  const motions = frames.slice(1).map((later, i) => estimateMotion(frames[i], later, format, stages));
+  const treatment = { shutter, strength: 1, stages };
+  const passes = look === "first" ? [] : [firstLook, followDrafts];
+  const reel = await draftReel({ format, frames, motions, drafts: [] }, passes, treatment);
   const served = centres.filter((centre) => motions[centre - 1] ?? motions[centre]);
   const file = openSync(output, "w");
   for (const centre of served) {
     recycling(() => {
-      const problem = poseProblem(neighbourhoodOf(format, frames, motions, centre), shutter, stages);
-      const { changes, blur } = gatherCandidates(problem, "balanced");
-      for (const plane of [...changes, ...blur]) writeSync(file, plane.data);
+      for (const plane of planesOf(stretchOf(reel, centre, REACH), treatment)) writeSync(file, plane.data);
     });
   }
   closeSync(file);
@@ -61,5 +75,5 @@ for await (const line of createInterface({ input: process.stdin })) {
   const request = JSON.parse(line) as Request;
   if (request.width !== lastWidth) releaseSparePlanes();
   lastWidth = request.width;
-  console.log(JSON.stringify(recycling(() => serve(request))));
+  console.log(JSON.stringify(await recyclingAsync(() => serve(request))));
 }

@@ -22,6 +22,11 @@
 #include "kernels/priors.h"
 #include "kernels/denoise.h"
 
+#include "kernels/path_blur.h"
+#include "kernels/variation.h"
+#include "kernels/grid_cut.h"
+#include "kernels/matrices.h"
+
 inline void register_all(Registry& registry) {
   register_arithmetic(registry);
   register_resample(registry);
@@ -38,4 +43,8 @@ inline void register_all(Registry& registry) {
   register_fourier(registry);
   register_priors(registry);
   register_denoise(registry);
+  register_path_blur(registry);
+  register_variation(registry);
+  register_grid_cut(registry);
+  register_matrices(registry);
 }

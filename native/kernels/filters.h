@@ -34,6 +34,38 @@ inline void box_max(Plane out, Plane in, int radius) {
   fold_squares(out, in, radius, 1, [](Vec a, Vec b) { return max(a, b); });
 }
 
+// Convolves down and then across with `taps`, which run from the middle outwards. Borders are mirrored here, which
+// makes the filter its own adjoint.
+inline void smooth(Plane out, Plane in, Span<float> taps) {
+  require_same_size(out, {in});
+  require(out.data != in.data, "the filter cannot work in place");
+  require(taps.size >= 1 && taps.size <= 1024, "there must be 1 to 1024 taps");
+  const int radius = static_cast<int>(taps.size) - 1;
+  const auto mirrored = [](int at, int length) {
+    at = (at % (2 * length) + 2 * length) % (2 * length);
+    return at < length ? at : 2 * length - 1 - at;
+  };
+  std::vector<float> line(in.width + 2 * radius + kLanes);
+  std::vector<const float*> rows(2 * radius + 1);
+  float* columns = line.data() + radius;
+  for (int y = 0; y < in.height; y++) {
+    for (int i = -radius; i <= radius; i++) rows[radius + i] = in.row(mirrored(y + i, in.height));
+    for (int x = 0, rest = in.width; rest > 0; x += kLanes, rest -= kLanes) {
+      Vec total = taps.data[0] * load(rows[radius] + x, rest);
+      for (int i = 1; i <= radius; i++) total += taps.data[i] * (load(rows[radius - i] + x, rest) + load(rows[radius + i] + x, rest));
+      store(columns + x, total);
+    }
+    for (int i = 1; i <= radius; i++) {
+      for (const int x : {-i, in.width - 1 + i}) columns[x] = columns[mirrored(x, in.width)];
+    }
+    for (int x = 0; x < in.width; x += kLanes) {
+      Vec total = taps.data[0] * load(columns + x);
+      for (int i = 1; i <= radius; i++) total += taps.data[i] * (load(columns + x - i) + load(columns + x + i));
+      store(out.row(y) + x, total, in.width - x);
+    }
+  }
+}
+
 // Central differences.
 inline void gradient(Plane across, Plane down, Plane in) {
   require_same_size(in, {across, down});
@@ -50,5 +82,6 @@ inline void gradient(Plane across, Plane down, Plane in) {
 inline void register_filters(Registry& registry) {
   registry.add("boxMean", box_mean);
   registry.add("boxMax", box_max);
+  registry.add("smooth", smooth);
   registry.add("gradient", gradient);
 }

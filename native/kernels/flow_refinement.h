@@ -3,8 +3,8 @@
 
 class FlowRefinement {
  public:
-  FlowRefinement(Plane u, Plane v, Plane mean, Plane change, float smoothness)
-      : start_u_(u), start_v_(v), u_(u, 1), v_(v, 1), mean_(mean, 1), change_(change, 1),
+  FlowRefinement(Plane u, Plane v, Plane mean, Plane change, const Planes& further, float smoothness)
+      : start_u_(u), start_v_(v), further_(further), u_(u, 1), v_(v, 1), mean_(mean, 1), change_(change, 1),
         stiffness_(u.width, u.height, 1), smoothness_(smoothness), per_row_((u.width + kLanes - 1) / kLanes),
         equations_(new Equation[static_cast<std::size_t>(per_row_) * u.height]), line_(2 * per_row_) {}
 
@@ -72,11 +72,16 @@ class FlowRefinement {
     const Vec edge = seen / sqrt(error_x * error_x * norm_x + error_y * error_y * norm_y + slack);
     const Vec wx = edge * norm_x, wy = edge * norm_y;
 
-    const Vec uu = w * ix * ix + wx * ixx * ixx + wy * ixy * ixy, vv = w * iy * iy + wx * ixy * ixy + wy * iyy * iyy;
-    const Vec uv = w * ix * iy + wx * ixx * ixy + wy * ixy * iyy;
+    Vec uu = w * ix * ix + wx * ixx * ixx + wy * ixy * ixy, vv = w * iy * iy + wx * ixy * ixy + wy * iyy * iyy;
+    Vec uv = w * ix * iy + wx * ixx * ixy + wy * ixy * iyy;
+    Vec slope_u = w * ix * it + wx * ixx * ixt + wy * ixy * iyt, slope_v = w * iy * it + wx * ixy * ixt + wy * iyy * iyt;
+    if (!further_.empty()) {
+      const auto part = [&](int i) { return load(further_[i].row(y) + x, u_.width - x); };
+      uu += part(0) * part(0), uv += part(0) * part(1), vv += part(1) * part(1);
+      slope_u += part(0) * part(2), slope_v += part(1) * part(2);
+    }
     const Vec links = 2 * load(s) + load(s - 1) + load(s - stride);
-    return {uu * u0 + uv * v0 - (w * ix * it + wx * ixx * ixt + wy * ixy * iyt),
-            uv * u0 + vv * v0 - (w * iy * it + wx * ixy * ixt + wy * iyy * iyt), uv, 1 / (uu + links), 1 / (vv + links)};
+    return {uu * u0 + uv * v0 - slope_u, uv * u0 + vv * v0 - slope_v, uv, 1 / (uu + links), 1 / (vv + links)};
   }
 
   void relax(int y, int colour) {
@@ -106,6 +111,7 @@ class FlowRefinement {
   }
 
   Plane start_u_, start_v_;
+  const Planes& further_;
   Padded u_, v_, mean_, change_, stiffness_;
   const float smoothness_;
   const int per_row_;
@@ -114,11 +120,14 @@ class FlowRefinement {
 };
 
 // `mean` and `change` are the mean and the difference of the warped second picture and the first.
-inline void refine_flow(Plane u, Plane v, Plane mean, Plane change, float smoothness, int iterations) {
+// `further` is empty, or holds a, b and c of one more term, (a · du + b · dv + c)².
+inline void refine_flow(Plane u, Plane v, Plane mean, Plane change, const Planes& further, float smoothness, int iterations) {
   require_same_size(u, {v, mean, change});
+  require(further.empty() || further.size() == 3, "a further term has three planes");
+  require_same_size(u, further);
   require(smoothness > 0, "the smoothness must be positive");
   require(iterations <= 1000, "there are too many iterations");
-  FlowRefinement refinement(u, v, mean, change, smoothness);
+  FlowRefinement refinement(u, v, mean, change, further, smoothness);
   for (int i = 0; i < iterations; i++) refinement.iterate(4);
   refinement.finish();
 }

@@ -1,9 +1,9 @@
 // Deconvolves a frame together with its aligned neighbours, tile by tile. With Yᵢ a frame's spectrum, Kᵢ its kernel's
 // and wᵢ its weight, the change to frame 0 is
 //
-//     Σ wᵢ conj(Kᵢ) (Yᵢ - Kᵢ Y₀) / (Σ wᵢ |Kᵢ|² + λ)
+//     Σ wᵢ conj(Kᵢ) (Yᵢ - Kᵢ X₀) / (Σ wᵢ |Kᵢ|² + λ)
 //
-// which minimises Σ wᵢ |Kᵢ X - Yᵢ|² + λ |X - Y₀|². The pull is towards the input, so doubt leaves the input alone.
+// which minimises Σ wᵢ |Kᵢ X - Yᵢ|² + λ |X - X₀|². X₀ is the input, Y₀, so that doubt leaves it alone; or a draft.
 
 constexpr int kMostFrames = 7;
 constexpr float kTellingFrequency = 0.12f;  // cycles per pixel
@@ -32,6 +32,11 @@ class TileSolver {
     windowed_spectrum(pictures_[frame], picture, left, top, tile_tables().window);
   }
 
+  void set_draft(const Plane& draft, int left, int top) {
+    windowed_spectrum(draft_, draft, left, top, tile_tables().window);
+    start_ = &draft_;
+  }
+
   // Blurring each of two frames by the other's kernel gives one picture, if flow and kernels are right.
   float trust(int frame) const {
     Vec mismatch{}, energy{};
@@ -48,7 +53,6 @@ class TileSolver {
 
   void merge(const float* weights) {
     for (int bin = 0; bin < kBins; bin += kLanes) {
-      const ComplexVec y0 = load_bins(pictures_[0], bin);
       ComplexVec gathered{};
       Vec coverage{};
       for (int i = 0; i < frames_; i++) {
@@ -56,7 +60,7 @@ class TileSolver {
         gathered = gathered + weighted * load_bins(pictures_[i], bin);
         coverage += weights[i] * power(kernel);
       }
-      store_bins(residual_, bin, gathered - y0 * coverage);
+      store_bins(residual_, bin, gathered - load_bins(*start_, bin) * coverage);
       store(coverage_ + bin, coverage);
     }
   }
@@ -68,7 +72,7 @@ class TileSolver {
       if (recipe.alone) {
         const ComplexVec kernel = load_bins(kernels_[0], bin), y0 = load_bins(pictures_[0], bin);
         coverage = power(kernel);
-        residual = conjugate(kernel) * y0 - y0 * coverage;
+        residual = conjugate(kernel) * y0 - load_bins(*start_, bin) * coverage;
       } else {
         coverage = load(coverage_ + bin);
         residual = load_bins(residual_, bin);
@@ -82,7 +86,8 @@ class TileSolver {
  private:
   const int frames_;
   const float tolerance_;
-  Spectrum kernels_[kMostFrames], pictures_[kMostFrames], residual_, change_;
+  Spectrum kernels_[kMostFrames], pictures_[kMostFrames], draft_, residual_, change_;
+  const Spectrum* start_ = pictures_;
   Tile tile_;
   float coverage_[kBins], band_[kBins];
 };
@@ -98,9 +103,10 @@ inline std::vector<Recipe> read_recipes(Span<float> numbers, std::size_t results
 }
 
 // `pictures` holds every frame of channel 0, then of channel 1, and so on; trust is judged on channel 0.
+// `drafts` holds one for each channel, or none.
 // `priors` holds a weight for each frame and tile, and `paths` a path for each tile and frame.
-inline void solve_tiles(const Planes& changes, const Planes& pictures, const Planes& priors, Span<float> paths,
-                        Span<float> recipe_numbers, float tolerance) {
+inline void solve_tiles(const Planes& changes, const Planes& pictures, const Planes& drafts, const Planes& priors,
+                        Span<float> paths, Span<float> recipe_numbers, float tolerance) {
   const int frames = static_cast<int>(priors.size());
   require(frames >= 1 && frames <= kMostFrames, "there must be 1 to 7 frames");
   require(!pictures.empty() && pictures.size() % frames == 0, "each channel needs every frame");
@@ -110,6 +116,8 @@ inline void solve_tiles(const Planes& changes, const Planes& pictures, const Pla
   require_same_size(grid, priors);
   require(paths.size == static_cast<std::size_t>(grid.size()) * frames * 2 * kPathKnots, "each tile needs a path for each frame");
   const int channels = static_cast<int>(pictures.size()) / frames;
+  require(drafts.empty() || drafts.size() * frames == pictures.size(), "there must be a draft for each channel, or none");
+  require_same_size(pictures[0], drafts);
   const std::vector<Recipe> recipes = read_recipes(recipe_numbers, changes.size(), channels);
 
   for (const Plane& change : changes) std::fill_n(change.data, change.size(), 0.0f);
@@ -125,6 +133,7 @@ inline void solve_tiles(const Planes& changes, const Planes& pictures, const Pla
     float weights[kMostFrames];
     for (int channel = 0; channel < channels; channel++) {
       for (int i = 0; i < frames; i++) solver->set_picture(i, pictures[channel * frames + i], left, top);
+      if (!drafts.empty()) solver->set_draft(drafts[channel], left, top);
       if (channel == 0) {
         // The frame's own kernel counts in full only if some neighbour bears it out.
         float best = 0;

@@ -30,7 +30,8 @@ function interrupt(): void {
 
 function explain(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
-  if (interrupted.aborted) say("Interrupted. The unfinished output was not kept.");
+  if (interrupted.aborted)
+    say("Interrupted, so no output was written. A video carries on when the same command is given again.");
   else if (error instanceof UnsmearError) say(error.message);
   else if (process.env.UNSMEAR_DEBUG) console.error(error);
   else say(`Unexpected fault: ${String(error)}\nRun again with UNSMEAR_DEBUG=1, and report what it prints.`);

@@ -1,37 +1,57 @@
-// The bare command: `unsmear FILE...`.
+// The bare command: `unsmear FILE|DIR...`.
+import { mkdir, rmdir } from "node:fs/promises";
+import { dirname, extname } from "node:path";
 import type { Command } from "commander";
 import { OptionError, UnsmearError } from "../errors.js";
-import { checkInput, statIfPresent } from "../media/files.js";
+import { type Item, listBatch } from "../jobs/batch.js";
+import { checkRestoreOptions } from "../jobs/restore-options.js";
+import { checkVideoOptions, type VideoOptions } from "../jobs/video-options.js";
+import { checkInput, explainFileError, statIfPresent } from "../media/files.js";
 import { isPhoto } from "../media/image.js";
 import { interrupted } from "./exit.js";
 import { type CommonFlags, parseNumber, withCommonFlags } from "./flags.js";
 import { runPhoto } from "./photo.js";
-import { say } from "./report.js";
-import { runVideo } from "./video.js";
+import { report, say } from "./report.js";
+import { runVideo, withLongJobFlags } from "./video.js";
 
-type FileFlags = CommonFlags & { output?: string; strength?: number };
+type FileFlags = CommonFlags & { output?: string } & Pick<VideoOptions, "preset" | "strength" | "lossless" | "queue">;
+
+interface Outcome {
+  readonly input: string;
+  readonly status: "done" | "skipped" | "failed";
+  readonly output?: string;
+  readonly error?: string;
+}
 
 /** Call it after the named commands have been added. */
 export function addFilesCommand(program: Command): void {
   const names = program.commands.map((command) => command.name());
   const command = program
-    .usage("[options] <file...> | <command> [options]")
+    .usage("[options] <file|dir...> | <command> [options]")
     .helpCommand(true)
     .command("files", { isDefault: true, hidden: true })
-    .argument("[file...]", "videos and photos, told apart by their content")
-    .option("-o, --output <file>", "what to write, for a single file (default: NAME-sharp.EXT)")
-    .option("--strength <0..1>", "how much of the blur to remove (default: 1)", parseNumber);
+    .argument("[file|dir...]", "videos and photos, told apart by their content, and folders of them")
+    .option("-o, --output <file|dir>", "what to write, or the folder to write into (default: NAME-sharp.EXT)")
+    .option("--strength <0..1>", "how much of the blur to remove (default: 1)", parseNumber)
+    .option("--preset <name>", "for videos: fast, balanced (the default) or best")
+    .option("--lossless", "for videos: store the restored frames exactly");
   program.addHelpText(
     "after",
-    "\nWith no command, each FILE, video or photo, is written as NAME-sharp.EXT:\n  unsmear holiday.mp4 sign.jpg",
+    "\nWith no command, each video and photo is written as NAME-sharp.EXT:\n" +
+      "  unsmear holiday.mp4 sign.jpg\n  unsmear DCIM -o sharp",
   );
-  withCommonFlags(command).action(async (files: string[], flags: FileFlags) => {
+  withCommonFlags(withLongJobFlags(command)).action(async (files: string[], flags: FileFlags) => {
     if (files.length === 0) program.help({ error: true });
     if (/^[a-z-]+$/.test(files[0]) && !(await statIfPresent(files[0]))) {
       throw new OptionError(`${files[0]} is neither a file nor a command. The commands are ${names.join(", ")}.`);
     }
-    await runFiles(files, flags);
+    const [from, to] = await Promise.all([files[0], flags.output].map(isFolder));
+    await (files.length > 1 || from || to ? runBatch(files, flags) : runFile(files[0], flags));
   });
+}
+
+async function isFolder(path?: string): Promise<boolean> {
+  return path !== undefined && (/[\\/]$/.test(path) || Boolean((await statIfPresent(path))?.isDirectory()));
 }
 
 async function runFile(file: string, flags: FileFlags): Promise<void> {
@@ -39,17 +59,59 @@ async function runFile(file: string, flags: FileFlags): Promise<void> {
   await ((await isPhoto(file)) ? runPhoto : runVideo)(file, flags);
 }
 
-/** One bad file does not keep the others from being done. */
-async function runFiles(files: readonly string[], flags: FileFlags): Promise<void> {
-  if (files.length === 1) return runFile(files[0], flags);
-  if (flags.output !== undefined) throw new OptionError("-o names one output. Leave it out, or give one file.");
-  let failures = 0;
-  for (const file of files) {
-    await runFile(file, flags).catch((error: unknown) => {
-      if (interrupted.aborted || !(error instanceof UnsmearError) || error instanceof OptionError) throw error;
-      say(error.message);
-      failures++;
+/** An output gets its name only when it is whole, so one that exists is finished. */
+async function runItem(item: Exclude<Item, { kind: "other" }>, flags: FileFlags): Promise<Outcome> {
+  if (item.kind === "fault") throw item.error;
+  const { input, output, kind } = item;
+  if (!flags.overwrite && (await statIfPresent(output))?.isFile()) return { input, output, status: "skipped" };
+  const created = await mkdir(dirname(output), { recursive: true }).catch((error: unknown) => {
+    throw explainFileError(error, "write", output);
+  });
+  try {
+    await (kind === "photo" ? runPhoto : runVideo)(input, {
+      ...flags,
+      output,
+      json: false,
+      quiet: flags.quiet || flags.json,
     });
+  } catch (error) {
+    if (created) await rmdir(dirname(output)).catch(() => {});
+    throw error;
   }
-  if (failures > 0) throw new UnsmearError(`${failures} of ${files.length} files could not be done.`);
+  return { input, output, status: "done" };
+}
+
+/** One bad file does not keep the others from being done. */
+async function runBatch(inputs: readonly string[], flags: FileFlags): Promise<void> {
+  checkVideoOptions(flags);
+  checkRestoreOptions(flags);
+  const { output: target } = flags;
+  if (
+    target !== undefined &&
+    !(await isFolder(target)) &&
+    (/^\.[a-z]\w{1,3}$/i.test(extname(target)) || (await statIfPresent(target)))
+  ) {
+    throw new OptionError(`With several files or a folder, -o names a folder, and ${target} is a file's name.`);
+  }
+  const items = (await listBatch(inputs, target)).filter((item) => item.kind !== "other");
+  if (items.length === 0) throw new UnsmearError(`There is no video or photo in ${inputs.join(", ")}.`);
+
+  const files: Outcome[] = [];
+  for (const item of items) {
+    const outcome = await runItem(item, flags).catch((error: unknown): Outcome => {
+      if (interrupted.aborted) throw error;
+      const message = error instanceof UnsmearError ? error.message : `${item.input}: ${String(error)}`;
+      say(message);
+      return { input: item.input, status: "failed", error: message };
+    });
+    files.push(outcome);
+  }
+  const having = (wanted: Outcome["status"]): Outcome[] => files.filter(({ status }) => status === wanted);
+  const [done, skipped, failed] = [having("done").length, having("skipped").length, having("failed")];
+  const summary = `${done} done, ${skipped} skipped as finished already, ${failed.length} failed.`;
+  report(flags, { done, skipped, failed: failed.length, files }, summary);
+  if (failed.length > 0) {
+    const list = failed.map(({ input }) => `\n  ${input}`).join("");
+    throw new UnsmearError(`${failed.length} of ${files.length} files could not be done:${list}`);
+  }
 }

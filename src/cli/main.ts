@@ -1,7 +1,7 @@
 #!/usr/bin/env node
-import { existsSync, readFileSync } from "node:fs";
+import { existsSync } from "node:fs";
 import { Command } from "commander";
-import { packageFile } from "../package-root.js";
+import { packageInfo } from "../package-root.js";
 import { addBurstCommand } from "./burst.js";
 import { runToExit } from "./exit.js";
 import { addFilesCommand } from "./files.js";
@@ -9,11 +9,9 @@ import { addMethodsCommand } from "./methods.js";
 import { addPairCommand } from "./pair.js";
 import { addPhotoCommand } from "./photo.js";
 import { addVideoCommand } from "./video.js";
+import { addWorkerCommand } from "./worker.js";
 
-const { version, description } = JSON.parse(readFileSync(packageFile("package.json"), "utf8")) as {
-  version: string;
-  description: string;
-};
+const { version, description } = packageInfo();
 
 // Commands made with `program.command()` inherit these settings.
 const program = new Command("unsmear")
@@ -27,6 +25,7 @@ addVideoCommand(program);
 addPhotoCommand(program);
 addBurstCommand(program);
 addPairCommand(program);
+addWorkerCommand(program);
 addMethodsCommand(program);
 
 addFilesCommand(program);

@@ -5,6 +5,19 @@ const byCommand: Record<string, Record<string, Description>> = {
   video: {
     network: { purpose: "a small network chooses among several solves; the default", needs: "a video" },
     flow: { purpose: "one multi-frame solve along the motion, with no network", needs: "a video" },
+    joint: {
+      purpose: "solves for frames, flow and focus together; slow",
+      needs: "a video",
+      paper: "Kim and Lee 2015",
+    },
+    "joint-two-segment": {
+      purpose: "the same with the paper's kernel of two straight pieces, which does worse",
+      needs: "a video",
+      paper: "Kim and Lee 2015",
+    },
+    exemplar: { ...photoMethods.exemplar, needs: "a video with a steadier frame now and then" },
+    segment: { ...photoMethods.segment, needs: "a video" },
+    "motion-field": { ...photoMethods["motion-field"], needs: "a video" },
   },
   photo: photoMethods,
   burst: {
@@ -34,7 +47,7 @@ export function addMethodsCommand(program: Command): void {
       );
       const lines = methods.map(
         ({ id, command, purpose, needs, paper }) =>
-          `${command.padEnd(6)} ${id.padEnd(16)} ${purpose}. Needs ${needs}.${paper ? ` (${paper})` : ""}`,
+          `${command.padEnd(6)} ${id.padEnd(17)} ${purpose}. Needs ${needs}.${paper ? ` (${paper})` : ""}`,
       );
       process.stdout.write(`${json ? JSON.stringify(methods) : lines.join("\n")}\n`);
     });

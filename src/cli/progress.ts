@@ -23,13 +23,15 @@ export function progressLine(done: number, total: number | undefined, rate: numb
 /** Shows frames done, their rate and the time left: redrawn in place on a terminal, a line now and then in a log. */
 export class ProgressBar {
   readonly #stream = process.stderr;
+  #begunWith?: number;
   #first?: { done: number; at: number };
   #shownAt = this.#stream.isTTY ? -Infinity : performance.now();
 
   update(done: number, total?: number): void {
     const now = performance.now();
     // The first frame waits for many after it to be read, so the rate counts from there.
-    if (done > 0) this.#first ??= { done, at: now };
+    this.#begunWith ??= done;
+    if (done > this.#begunWith) this.#first ??= { done, at: now };
     if (now - this.#shownAt < (this.#stream.isTTY ? 100 : 10_000)) return;
     this.#shownAt = now;
     const first = this.#first;

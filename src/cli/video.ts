@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import type { VideoOptions } from "../jobs/video-options.js";
+import { DEFAULT_SEGMENT_SECONDS, type VideoOptions } from "../jobs/video-options.js";
 import { deblurVideo } from "../jobs/video.js";
 import { videoCodecs } from "../media/codecs.js";
 import { outputExtension } from "../media/containers.js";
@@ -8,7 +8,7 @@ import { splitWords } from "../media/user-args.js";
 import { interrupted } from "./exit.js";
 import { type CommonFlags, parseNumber, withCommonFlags } from "./flags.js";
 import { clock, ProgressBar } from "./progress.js";
-import { report, warn } from "./report.js";
+import { report, say, warn } from "./report.js";
 import { parseCrop, parseShutter, parseTime } from "./video-flags.js";
 
 export type VideoFlags = CommonFlags & VideoOptions & { output?: string };
@@ -25,8 +25,9 @@ export function addVideoCommand(program: Command): void {
     .description("take the motion blur out of a video, and keep everything else")
     .argument("<input>", "a video, or numbered pictures such as frames/%04d.png")
     .option("-o, --output <file>", "what to write (default: NAME-sharp.EXT)")
-    .option("--preset <name>", "fast or balanced")
-    .option("--method <id>", "flow or network")
+    .option("--preset <name>", "fast, balanced (the default) or best")
+    .option("--method <id>", 'see "unsmear methods"')
+    .option("--defocus", "take missed focus out too")
     .option("--strength <0..1>", "how much of the blur to remove (default: 1)", parseNumber)
     .option("--shutter <value>", "auto (the default), 0..1 of a frame, or an angle: 180deg", parseShutter)
     .option("--from <time>", "start here: seconds, or [HH:]MM:SS", parseTime)
@@ -39,18 +40,33 @@ export function addVideoCommand(program: Command): void {
     .option("--crf <n>", "the encoder's quality; lower is better", parseNumber)
     .option("--encoder-preset <name>", "the encoder's speed: ultrafast to veryslow")
     .option("--ffmpeg-args <words>", 'more output options for ffmpeg: "-tune film"', splitWords)
-    .option("--maps <dir>", "write flow, segments and kernels there as pictures");
-  withCommonFlags(command).addHelpText("after", examples).action(runVideo);
+    .option("--maps <dir>", "write flow, segments, kernels and defocus there as pictures");
+  withCommonFlags(withLongJobFlags(command)).addHelpText("after", examples).action(runVideo);
+}
+
+export function withLongJobFlags(command: Command): Command {
+  return command
+    .option(
+      "--segment-seconds <n>",
+      `how much video is saved at a time (default: ${DEFAULT_SEGMENT_SECONDS})`,
+      parseNumber,
+    )
+    .option("--queue <url>", "let the workers on this Redis do it: redis://host:6379");
 }
 
 export async function runVideo(input: string, flags: VideoFlags): Promise<void> {
   const output = flags.output ?? defaultOutput(input, outputExtension(input));
   const bar = flags.quiet ? undefined : new ProgressBar();
+  let begun = false;
   const result = await deblurVideo(input, output, {
     ...flags,
     signal: interrupted,
     onWarning: warn,
-    onProgress: ({ frames, totalFrames }) => bar?.update(frames, totalFrames),
+    onProgress: ({ frames, totalFrames }) => {
+      if (bar && !begun && frames > 0) say(`Resuming ${output}: ${frames} frames are finished already.`);
+      begun = true;
+      bar?.update(frames, totalFrames);
+    },
   }).finally(() => bar?.clear());
 
   const { frames, seconds, fps, shutter } = result;

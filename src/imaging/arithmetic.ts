@@ -1,6 +1,6 @@
 // Pixel-by-pixel arithmetic. Each function returns `out`, which may be one of its inputs.
 import { native } from "./addon.js";
-import { type Plane, scratchPlane } from "./plane.js";
+import { type Plane, scratchPlane, type Size } from "./plane.js";
 
 interface Kernels {
   scale(out: Plane, plane: Plane, gain: number, offset: number): void;
@@ -14,6 +14,7 @@ interface Kernels {
   widenGap(gap: Plane, a: Plane, b: Plane): void;
   limit(out: Plane, plane: Plane, bound: Plane, gain: number): void;
   dot(a: Plane, b: Plane): number;
+  dotRows(out: Plane, a: Plane, b: Plane): void;
 }
 
 /** gain · plane + offset */
@@ -85,6 +86,31 @@ export function limit(plane: Plane, bound: Plane, gain: number, out = scratchPla
 
 export function dot(a: Plane, b: Plane): number {
   return native<Kernels>().dot(a, b);
+}
+
+/** A row for each row of `a`, holding its dot product with each row of `b`. */
+export function dotRows(a: Plane, b: Plane): Plane {
+  const out = scratchPlane({ width: b.height, height: a.height });
+  native<Kernels>().dotRows(out, a, b);
+  return out;
+}
+
+/** Σ plane², pixel by pixel. */
+export function sumOfSquares([first, ...others]: readonly Plane[]): Plane {
+  return others.reduce((sum, plane) => addProduct(sum, plane, plane), multiply(first, first));
+}
+
+/** For any rule at all, and so slow: for small planes. */
+export function mapPlane(size: Size, valueAt: (index: number) => number): Plane {
+  const out = scratchPlane(size);
+  for (let i = 0; i < out.data.length; i++) out.data[i] = valueAt(i);
+  return out;
+}
+
+export function largestSize({ data }: Plane): number {
+  let most = 0;
+  for (let i = 0; i < data.length; i++) most = Math.max(most, Math.abs(data[i]));
+  return most;
 }
 
 export function mean(plane: Plane): number {

@@ -1,11 +1,12 @@
 // Small neighbourhood filters. Borders repeat outwards.
 import { native } from "./addon.js";
-import { magnitude } from "./arithmetic.js";
+import { magnitude, scale } from "./arithmetic.js";
 import { type Plane, recycling, scratchPlane } from "./plane.js";
 
 interface Kernels {
   boxMean(out: Plane, plane: Plane, radius: number): void;
   boxMax(out: Plane, plane: Plane, radius: number): void;
+  smooth(out: Plane, plane: Plane, taps: Float32Array): void;
   gradient(across: Plane, down: Plane, plane: Plane): void;
 }
 
@@ -17,6 +18,25 @@ export function boxMean(plane: Plane, radius: number, out = scratchPlane(plane))
 export function boxMax(plane: Plane, radius: number): Plane {
   const out = scratchPlane(plane);
   native<Kernels>().boxMax(out, plane, radius);
+  return out;
+}
+
+export function boxMin(plane: Plane, radius: number): Plane {
+  return recycling(() => scale(boxMax(scale(plane, -1), radius), -1));
+}
+
+/** Its borders are mirrored, so it is its own adjoint. */
+export function gaussian(plane: Plane, sigma: number): Plane {
+  const taps = Float32Array.from({ length: 1 + Math.ceil(3 * sigma) }, (_, i) =>
+    i ? Math.exp(-0.5 * (i / sigma) ** 2) : 1,
+  );
+  const total = 2 * taps.reduce((sum, tap) => sum + tap) - 1;
+  const out = scratchPlane(plane);
+  native<Kernels>().smooth(
+    out,
+    plane,
+    taps.map((tap) => tap / total),
+  );
   return out;
 }
 

@@ -7,7 +7,15 @@ import { type Flow, warp, warpAll } from "./warp.js";
 
 interface Kernels {
   searchPatches(u: Plane, v: Plane, from: Plane, to: Plane, iterations: number): void;
-  refineFlow(u: Plane, v: Plane, mean: Plane, change: Plane, smoothness: number, iterations: number): void;
+  refineFlow(
+    u: Plane,
+    v: Plane,
+    mean: Plane,
+    change: Plane,
+    further: readonly Plane[],
+    smoothness: number,
+    iterations: number,
+  ): void;
   visibility(out: Plane, u: Plane, v: Plane, backU: Plane, backV: Plane): void;
 }
 
@@ -34,6 +42,13 @@ export function enlargeFlow({ u, v }: Flow, size: Size, factor: number): Flow {
   return { u: enlarge(u, size, factor, factor), v: enlarge(v, size, factor, factor) };
 }
 
+/** Variational refinement, in place. `further` may hold a, b and c of one more term, (a · du + b · dv + c)². */
+export function refineFlow(flow: Flow, from: Plane, to: Plane, rounds: number, further: readonly Plane[] = []): void {
+  const moved = warp(to, flow);
+  const [mean, change] = [combine(moved, 0.5, from, 0.5), subtract(moved, from)];
+  native<Kernels>().refineFlow(flow.u, flow.v, mean, change, further, SMOOTHNESS, rounds);
+}
+
 /** The flow between two grey pictures with values from 0 to 1. Pictures smaller than a patch count as still. */
 export function estimateFlow(from: Plane, to: Plane, options: FlowOptions = {}): Flow {
   const { refinements = 3, blurred = false } = options;
@@ -45,11 +60,7 @@ export function estimateFlow(from: Plane, to: Plane, options: FlowOptions = {}):
       ? stillFlow(from)
       : enlargeFlow(estimateFlow(halve(from), halve(to), { refinements }), from, 2);
     if (coarsest || !blurred) native<Kernels>().searchPatches(flow.u, flow.v, from, to, DESCENT_STEPS);
-    if (refinements > 0) {
-      const moved = warp(to, flow);
-      const [mean, change] = [combine(moved, 0.5, from, 0.5), subtract(moved, from)];
-      native<Kernels>().refineFlow(flow.u, flow.v, mean, change, SMOOTHNESS, refinements);
-    }
+    if (refinements > 0) refineFlow(flow, from, to, refinements);
     return flow;
   });
 }

@@ -1,7 +1,8 @@
 // Blur adds light, not coded values, so it is undone in linear light: ((value + toe) / (1 + toe))².
 // The toe stands in for a camera's tone curve, and keeps the way back from magnifying errors in the shadows.
 import { native } from "./addon.js";
-import { type Plane, scratchPlane } from "./plane.js";
+import { scale } from "./arithmetic.js";
+import { createPlane, type Plane, recycling, scratchPlane } from "./plane.js";
 
 interface Kernels {
   toLight(out: Plane, coded: Plane, toe: number): void;
@@ -13,6 +14,10 @@ const TOE = 0.15;
 export function toLight(coded: Plane, out = scratchPlane(coded)): Plane {
   native<Kernels>().toLight(out, coded, TOE);
   return out;
+}
+
+export function toCoded(light: Plane): Plane {
+  return recycling(() => scale(codedDifference(createPlane(light, 1), light), 1, 1));
 }
 
 /** The change of coded value that adds `added` to `light`. */

@@ -49,7 +49,7 @@ function closeScope(kept: readonly Plane[]): void {
   }
 }
 
-function planesIn(value: unknown): Plane[] {
+export function planesIn(value: unknown): Plane[] {
   if (typeof value !== "object" || value === null || ArrayBuffer.isView(value)) return [];
   return "data" in value && value.data instanceof Float32Array
     ? [value as Plane]

@@ -37,6 +37,13 @@ export function enlarge(plane: Plane, size: Size, factor: number, gain = 1): Pla
   return resample(plane, size, 1 / factor, 1 / factor, gain);
 }
 
+/** A copy of some `whole` picture, itself any power of two smaller, brought to `factor` times smaller than that. */
+export function rescale(plane: Plane, whole: Size, factor: number): Plane {
+  const size = shrunkSize(whole, factor);
+  if (plane.data.length > size.width * size.height) return rescale(halve(plane), whole, factor);
+  return plane.data.length === size.width * size.height ? plane : resize(plane, size);
+}
+
 /** Bilinear, so it aliases when it shrinks by more than two. */
 export function resize(plane: Plane, size: Size): Plane {
   return resample(plane, size, plane.width / size.width, plane.height / size.height);

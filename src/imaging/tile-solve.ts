@@ -7,6 +7,7 @@ interface Kernels {
   solveTiles(
     changes: Plane[],
     pictures: Plane[],
+    drafts: readonly Plane[],
     priors: readonly Plane[],
     paths: Float32Array,
     recipes: Float32Array,
@@ -22,6 +23,8 @@ export const PATH_KNOTS = 7;
 export interface TileProblem {
   /** For each channel, the frame and then its aligned neighbours. Trust is judged on the first channel. */
   readonly channels: readonly (readonly Plane[])[];
+  /** For each channel, an earlier result to start from and to pull towards, in place of the frame. */
+  readonly drafts?: readonly Plane[];
   /** For each frame, how much it counts in each tile, before trust. */
   readonly priors: readonly Plane[];
   /** For each tile, each frame's path. */
@@ -38,11 +41,12 @@ export interface Recipe {
   readonly alone?: boolean;
 }
 
-/** The change that each recipe would make to the frame. Recipes share nearly all of their work. */
-export function solveTiles({ channels, priors, paths, tolerance }: TileProblem, recipes: readonly Recipe[]): Plane[] {
+/** The change that each recipe would make to the frame, or its draft. Recipes share nearly all of their work. */
+export function solveTiles(problem: TileProblem, recipes: readonly Recipe[]): Plane[] {
+  const { channels, drafts = [], priors, paths, tolerance } = problem;
   const changes = recipes.map(() => scratchPlane(channels[0][0]));
   const numbers = recipes.flatMap(({ channel = 0, lambda, alone = false }) => [channel, lambda, Number(alone)]);
-  native<Kernels>().solveTiles(changes, channels.flat(), priors, paths, Float32Array.from(numbers), tolerance);
+  native<Kernels>().solveTiles(changes, channels.flat(), drafts, priors, paths, Float32Array.from(numbers), tolerance);
   return changes;
 }
 

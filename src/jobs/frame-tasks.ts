@@ -1,12 +1,16 @@
 // What the worker threads do. Frames and flows arrive as views of shared memory, and large results are written to it.
-import { copyPlane, recycling } from "../imaging/plane.js";
+import type { Maps } from "../imaging/maps.js";
+import { copyPlane, recycling, recyclingAsync } from "../imaging/plane.js";
+import type { Draft, Stretch } from "../video/drafts.js";
 import type { Frame, FrameFormat } from "../video/frame.js";
-import { drawMaps, type Maps } from "../video/maps.js";
-import { estimateMotion, flowPicture, type PairMotion } from "../video/motion.js";
+import { drawMaps } from "../video/maps.js";
+import { estimateMotion, type PairMotion } from "../video/motion.js";
 import type { Neighbourhood } from "../video/neighbourhood.js";
-import { restoreFrame, type Treatment } from "../video/restore.js";
+import { passesOf } from "../video/passes.js";
+import { restoreFrame } from "../video/restore.js";
 import { type ShutterEvidence, shutterEvidence } from "../video/shutter-evidence.js";
-import type { Stages } from "../video/stages.js";
+import type { Stages, Treatment } from "../video/stages.js";
+import { inSharedMemory } from "./shared-buffers.js";
 
 /** Fills `out` and returns true, unless there is a cut between the frames. */
 export function motion(task: {
@@ -18,7 +22,7 @@ export function motion(task: {
 }): boolean {
   const { out, earlier, later, format, stages } = task;
   return recycling(() => {
-    const found = estimateMotion(flowPicture(earlier, format, stages), flowPicture(later, format, stages), stages);
+    const found = estimateMotion(earlier, later, format, stages);
     if (!found) return false;
     for (const way of ["forward", "backward"] as const) {
       for (const part of ["u", "v", "visible"] as const) copyPlane(found[way][part], out[way][part]);
@@ -31,10 +35,31 @@ export function evidence(task: { neighbourhood: Neighbourhood; stages: Stages })
   return shutterEvidence(task.neighbourhood, task.stages);
 }
 
-export function restore(task: { out: Uint8Array; neighbourhood: Neighbourhood; treatment: Treatment }): Promise<void> {
-  return restoreFrame(task.out, task.neighbourhood, task.treatment);
+/** Runs the treatment's pass of that number, and leaves the draft in `space` if it fits. */
+export function draft(task: {
+  pass: number;
+  space: SharedArrayBuffer;
+  stretch: Stretch;
+  treatment: Treatment;
+}): Promise<{ value: Draft; space: SharedArrayBuffer }> {
+  const { pass, space, stretch, treatment } = task;
+  return recyclingAsync(async () =>
+    inSharedMemory(await passesOf(treatment.stages)[pass].run(stretch, treatment), space),
+  );
 }
 
-export function maps(task: { neighbourhood: Neighbourhood; treatment: Treatment }): Maps {
-  return drawMaps(task.neighbourhood, task.treatment);
+export function restore({
+  out,
+  stretch,
+  treatment,
+}: {
+  out: Uint8Array;
+  stretch: Stretch;
+  treatment: Treatment;
+}): Promise<void> {
+  return restoreFrame(out, stretch, treatment, stretch.drafts.at(stretch.centre));
+}
+
+export function maps(task: { stretch: Stretch; treatment: Treatment }): Maps {
+  return drawMaps(task.stretch, task.treatment);
 }

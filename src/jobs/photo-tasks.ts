@@ -1,9 +1,18 @@
 // What the worker threads do for stills. Photos arrive as views of shared memory, and results are written to it.
+import type { Maps } from "../imaging/maps.js";
 import { type Plane, recycling, releaseSparePlanes } from "../imaging/plane.js";
 import { colourCount, type Raster, readColours, writeColours } from "../imaging/raster.js";
 import type { Region } from "../imaging/regions.js";
 import { accumulate, merged } from "../photo/burst/accumulation.js";
 import { alignedFrame, sharpnessOf } from "../photo/burst/frames.js";
+import { blurVaries, costOfBestLines } from "../photo/dynamic/variation-test.js";
+import {
+  drawSurvey,
+  type FieldSurvey,
+  type FieldTreatment,
+  restoreFieldTile,
+  surveyField,
+} from "../photo/dynamic/varying.js";
 import type { PhotoMethodId } from "../photo/methods.js";
 import { calibrate, type Calibration, type Pair, shortness } from "../photo/pair/exposures.js";
 import { restorePairTile } from "../photo/pair/tiles.js";
@@ -26,6 +35,26 @@ export function surveyPhoto(task: { photo: Raster; method: PhotoMethodId; kernel
 
 export function deconvolveTile(task: { out: Raster; photo: Raster; tile: Region; treatment: Treatment }): void {
   tidily(() => restoreTile(task.out, task.photo, task.tile, task.treatment));
+}
+
+export function tryLines({ photo }: { photo: Raster }): Plane | undefined {
+  return tidily(() => costOfBestLines(photo));
+}
+
+export function testVariation(task: { photo: Raster; lineCost: Plane; kernel: Plane }): boolean {
+  return tidily(() => blurVaries(task.photo, task.lineCost, task.kernel));
+}
+
+export function surveyVarying(task: { photo: Raster; method: PhotoMethodId; exemplar?: Raster }): FieldSurvey {
+  return tidily(() => surveyField(task.photo, task.method, task.exemplar));
+}
+
+export function undoFieldTile(task: { out: Raster; photo: Raster; tile: Region; treatment: FieldTreatment }): void {
+  tidily(() => restoreFieldTile(task.out, task.photo, task.tile, task.treatment));
+}
+
+export function drawBlur(task: { photo: Raster; found: FieldSurvey | Plane }): Maps {
+  return tidily(() => drawSurvey(task.photo, task.found));
 }
 
 export function measureSharpness({ frame }: { frame: Raster }): number {

@@ -1,12 +1,16 @@
 import { availableParallelism, totalmem } from "node:os";
 import { badOption } from "../errors.js";
-import { PRESETS, type Stages } from "../video/stages.js";
+import { PRESETS, SOLVE, type Stages, THESIS_METHODS } from "../video/stages.js";
+
+export const VIDEO_METHODS = ["network", "flow", ...THESIS_METHODS] as const;
 
 export interface RestoreOptions {
-  /** `fast` uses a smaller network than `balanced`, the default. */
-  preset?: "fast" | "balanced";
-  /** `network`, the default, lets the preset's network choose among several solves. `flow` is one solve alone. */
-  method?: "network" | "flow";
+  /** `fast` uses a smaller network than `balanced`, the default. `best` looks at the result a second time. */
+  preset?: "fast" | "balanced" | "best";
+  /** `network`, the default, lets the preset's network choose among several solves. The others use no network. */
+  method?: (typeof VIDEO_METHODS)[number];
+  /** Takes missed focus out too, and with it any blur of the background that was meant. */
+  defocus?: boolean;
   /** How much of the change to make, from 0 (none) to 1 (all, the default). */
   strength?: number;
   /** The share of each frame's time for which the shutter was open, from 0 to 1. By default it is estimated. */
@@ -37,12 +41,14 @@ export function checkRestoreOptions(options: RestoreOptions): RestoreSettings {
   const {
     preset = "balanced",
     method = "network",
+    defocus = false,
     strength = 1,
     shutter = "auto",
     threads = defaultThreads(),
   } = options;
-  if (!Object.hasOwn(PRESETS, preset)) throw badOption("preset", Object.keys(PRESETS).join(" or "), preset);
-  if (method !== "network" && method !== "flow") throw badOption("method", "network or flow", method);
+  if (!Object.hasOwn(PRESETS, preset)) throw badOption("preset", `one of ${Object.keys(PRESETS).join(", ")}`, preset);
+  if (!VIDEO_METHODS.includes(method)) throw badOption("method", `one of ${VIDEO_METHODS.join(", ")}`, method);
+  if (typeof defocus !== "boolean") throw badOption("defocus", "true or false", defocus);
   if (!isShare(strength)) {
     const hint = strength > 1 && strength <= 100 ? `For ${String(strength)}%, use ${strength / 100}.` : "";
     throw badOption("strength", "a number from 0 to 1", strength, hint);
@@ -53,6 +59,6 @@ export function checkRestoreOptions(options: RestoreOptions): RestoreSettings {
   if (!Number.isInteger(threads) || threads < 1 || threads > MOST_THREADS) {
     throw badOption("threads", `a whole number from 1 to ${MOST_THREADS}`, threads);
   }
-  const stages = method === "flow" ? { ...PRESETS[preset], network: undefined } : PRESETS[preset];
-  return { stages, strength, shutter, threads };
+  const stages = method === "network" ? PRESETS[preset] : { ...SOLVE, method: method === "flow" ? undefined : method };
+  return { stages: { ...stages, defocus }, strength, shutter, threads };
 }

@@ -1,14 +1,20 @@
-// Two ways to transform an async sequence. Both hold a bounded number of items, so a slow reader slows the source.
+// Ways to transform an async sequence. All hold a bounded number of items, so a slow reader slows the source.
 
-/** Each item with up to `before` and `after` of those around it. `at` is its own place among them. */
+export interface Window<Item> {
+  readonly items: readonly Item[];
+  /** Where the item that it is for lies among them. */
+  readonly at: number;
+}
+
+/** Each item with up to `before` and `after` of those around it. */
 export async function* windows<Item>(
   source: AsyncIterable<Item>,
   before: number,
   after: number,
-): AsyncGenerator<{ items: Item[]; at: number }> {
+): AsyncGenerator<Window<Item>> {
   const held: Item[] = [];
   let at = 0;
-  const advance = (): { items: Item[]; at: number } => {
+  const advance = (): Window<Item> => {
     const window = { items: [...held], at };
     if (at < before) at++;
     else held.shift();
@@ -32,4 +38,20 @@ export async function* mapAhead<Item, Result>(
     if (pending.push(result) >= limit) yield await pending.shift()!;
   }
   while (pending.length > 0) yield await pending.shift()!;
+}
+
+/** Consecutive items with one key, as a sequence of their own. Each must be read to its end before the next is taken. */
+export async function* runsOf<Item, Key>(
+  source: AsyncGenerator<Item>,
+  keyOf: (item: Item) => Key,
+): AsyncGenerator<{ key: Key; items: AsyncGenerator<Item> }> {
+  let next: IteratorResult<Item, unknown>;
+  async function* itemsWith(key: Key): AsyncGenerator<Item> {
+    for (; !next.done && keyOf(next.value) === key; next = await source.next()) yield next.value;
+  }
+  try {
+    for (next = await source.next(); !next.done;) yield { key: keyOf(next.value), items: itemsWith(keyOf(next.value)) };
+  } finally {
+    await source.return(undefined);
+  }
 }

@@ -1,6 +1,6 @@
 import type { FirstField } from "../media/probe.js";
 import { type Frame, frameBytes, type FrameFormat, planeLayouts } from "../video/frame.js";
-import type { RestoredFrame } from "./restore-frames.js";
+import type { RestoredFrame } from "./pipeline.js";
 
 /** 0 for the top field, which has the even rows; 1 for the bottom one. */
 type Parity = 0 | 1;

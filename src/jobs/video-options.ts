@@ -1,10 +1,12 @@
 import { badOption, OptionError } from "../errors.js";
 import { type EncoderPreset, encoderPresets, type VideoCodec, videoCodecs } from "../media/codecs.js";
 import type { Crop } from "../media/plan-picture.js";
-import type { RestoreOptions } from "./restore-frames.js";
+import type { RestoreOptions } from "./restore-options.js";
+
+export const DEFAULT_SEGMENT_SECONDS = 5;
 
 export interface VideoProgress {
-  /** How many frames are restored so far. */
+  /** How many frames are restored so far, by an earlier run too. */
   readonly frames: number;
   /** An estimate, where the file allows one. */
   readonly totalFrames?: number;
@@ -31,13 +33,17 @@ export interface VideoOptions extends RestoreOptions {
   deinterlace?: boolean;
   /** The frames alternate between a long and a short exposure: fuses each pair into one frame. */
   dualExposure?: boolean;
-  /** A folder for pictures of each frame's flow, segments and kernels. */
+  /** A folder for pictures of each frame's flow, segments, kernels and defocus. */
   maps?: string;
+  /** How much video is saved at a time, and so at most lost when the work is cut off. By default 5 seconds. */
+  segmentSeconds?: number;
+  /** The address of a Redis, such as `redis://host:6379`, whose workers are to do the restoring. */
+  queue?: string;
   /** Allows an existing output to be replaced. The input never is. */
   overwrite?: boolean;
-  /** Stops the work and removes what was written; the call then rejects with the signal's reason. */
+  /** Stops the work, and keeps the finished segments for the next call. This one then rejects with the signal's reason. */
   signal?: AbortSignal;
-  /** Called when the work starts, and after every frame. */
+  /** Called when the work starts, and after every frame; with a queue, after every segment. */
   onProgress?: (progress: VideoProgress) => void;
   /** Called with each of the result's warnings as soon as it is known: most, before the first frame. */
   onWarning?: (message: string) => void;
@@ -64,6 +70,20 @@ export function checkVideoOptions(options: VideoOptions): void {
   if (maps !== undefined) checkPath("maps", maps);
   for (const name of ["lossless", "deinterlace", "dualExposure", "overwrite"] as const)
     checkChoice(name, options[name], [true, false]);
+  checkLongJob(options);
+}
+
+function checkLongJob({ segmentSeconds, queue, ffmpegArgs, maps }: VideoOptions): void {
+  if (segmentSeconds !== undefined && !(isAtLeast(segmentSeconds, 0) && segmentSeconds > 0)) {
+    throw badOption("segment-seconds", "a time above 0", segmentSeconds);
+  }
+  if (queue === undefined) return;
+  if (typeof queue !== "string" || queue === "")
+    throw new OptionError("queue must be an address such as redis://host:6379.");
+  if (ffmpegArgs?.length) {
+    throw new OptionError("Workers take no ffmpeg-args from a queue. Use codec, crf and encoder-preset, or no queue.");
+  }
+  if (maps !== undefined) throw new OptionError("Workers draw no maps. Leave out either maps or the queue.");
 }
 
 export function checkPath(name: string, path: unknown): void {

@@ -198,6 +198,11 @@ function containerWith(extension: string): Container | undefined {
   return containers.find((container) => container.extensions.includes(extension.toLowerCase()));
 }
 
+export function isVideoName(path: string): boolean {
+  const container = containerWith(extname(path));
+  return container !== undefined && !isPictures(container);
+}
+
 /** The container that an output's name asks for. */
 export function containerFor(output: string): Container {
   const container = containerWith(extname(output));

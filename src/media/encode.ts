@@ -19,10 +19,9 @@ import { mergeArgs, namesEncoder } from "./user-args.js";
 export interface Encoded {
   readonly path: string;
   readonly frames: number;
-  /** When the first frame begins, and when the last begins and ends, on the source's timeline. */
+  /** When the first frame begins, and the last, on the source's timeline. */
   readonly start: number;
   readonly last: number;
-  readonly end: number;
 }
 
 /** Where `encode` puts numbered pictures, counting from 1. */
@@ -30,7 +29,7 @@ export function stagedPictures(folder: string): Sequence {
   return { folder, prefix: "", digits: 1, suffix: ".partial" };
 }
 
-/** Encodes frames in order, each at its own time, and asks for the next only when ffmpeg has taken the last. */
+/** Encodes frames, each on its own tick of the clock, and asks for the next only when ffmpeg has taken the last. */
 export async function encode(
   plan: Plan,
   frames: AsyncIterable<Frame> | Iterable<Frame>,
@@ -40,30 +39,27 @@ export async function encode(
   const encoder = start(plan.ffmpeg.path, encoderArgs(plan, path), signal);
   encoder.stdout.resume();
   const send = (...chunks: Uint8Array[]): Promise<void> => sendTo(encoder, chunks, plan.output, signal);
-  const tick = ratioValue(plan.encoding.timeBase);
   const interval = 1 / ratioValue(plan.source.video.frameRate);
   try {
     await send(matroskaHeader(plan.picture.format, plan.picture.colour, interval));
-    let [count, first, ticks] = [0, 0, -1];
+    let [count, first, last] = [0, 0, 0];
     for await (const { data, time } of frames) {
       if (count++ === 0) first = time;
-      // No container takes two frames at one moment.
-      ticks = Math.max(ticks + 1, Math.round((time - first) / tick));
-      await send(matroskaFramePrefix(ticks * tick, interval, data.length), data);
+      last = time;
+      await send(matroskaFramePrefix(time - first, interval, data.length), data);
     }
     encoder.stdin.end();
     const ending = await encoder.ended;
     signal?.throwIfAborted();
     checkWritten(ending, plan.output);
 
-    const last = first + ticks * tick;
-    return { path, frames: count, start: first, last, end: endOfFrame(plan, last) };
+    return { path, frames: count, start: first, last };
   } finally {
     await encoder.stop();
   }
 }
 
-function endOfFrame({ source: { video }, span, encoding }: Plan, last: number): number {
+export function endOfFrame({ source: { video }, span, encoding }: Plan, last: number): number {
   const usual = 1 / ratioValue(video.frameRate);
   const stated = Math.min(video.end ?? last, span.to) - last;
   // A stated end may be a few frames late, where a container counts the delay of reordering. A long hold is real.
@@ -93,6 +89,8 @@ function encoderArgs(plan: Plan, path: string): string[] {
     ...(ffmpeg.since("5.1") ? [] : ["-r", ratioText(plan.source.video.frameRate)]),
     ...(picture.firstField && !ffmpeg.since("7.1") ? ["-top", picture.firstField === "top" ? "1" : "0"] : []),
     ...(isQuickTimeFamily(muxer) ? ["-video_track_timescale", String(timeBase.den)] : []),
+    // Old builds end the edit list where the last frame begins, and would then leave that frame out.
+    ...(isQuickTimeFamily(muxer) && !ffmpeg.since("5.1") ? ["-use_editlist", "0"] : []),
   ];
   return [
     ...[...quietly, "-copyts", "-filter_threads", "1"],

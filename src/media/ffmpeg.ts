@@ -17,6 +17,8 @@ export interface Ffmpeg {
   readonly probePath: string;
   /** For messages: "ffmpeg 5.1.9" or "the bundled ffmpeg". */
   readonly name: string;
+  /** Tells its release. */
+  readonly libavformat: number;
   readonly pixelLayouts: ReadonlyMap<string, PixelLayout>;
   since(release: keyof typeof releases): boolean;
   /** The pixel formats that a video encoder takes, or nothing if this build lacks it. */
@@ -33,8 +35,7 @@ export function findFfmpeg(): Promise<Ffmpeg> {
     const encoders = new Map<string, Promise<string[] | undefined>>();
     return {
       ...prober,
-      path: build.path,
-      name: build.name,
+      ...build,
       since: (release) => build.libavformat >= releases[release],
       pixelFormatsOf: (encoder) => remembered(encoders, encoder, () => askPixelFormats(build.path, encoder)),
     };

@@ -1,9 +1,8 @@
 // The flags that put one track into the output. `index` is its place there, and `origin` the moment that becomes zero.
 import { colourOptions } from "./colour.js";
-import { isQuickTimeFamily, stagingMuxer } from "./containers.js";
-import type { Encoded } from "./encode.js";
-import { fileUrl } from "./ffmpeg.js";
+import { isQuickTimeFamily } from "./containers.js";
 import { type ProbedStream, tag } from "./ffprobe.js";
+import type { Joined } from "./join.js";
 import { isUpright } from "./orientation.js";
 import type { Track } from "./plan-tracks.js";
 import type { Plan } from "./plan.js";
@@ -16,18 +15,16 @@ function forTrack(index: number, options: readonly Option[]): string[] {
   return options.flatMap(([name, value]) => [`${name}:${index}`, value]);
 }
 
-export function pictureInputArgs({ ffmpeg, container, picture }: Plan, encoded: Encoded, origin: number): string[] {
+export function pictureInputArgs({ ffmpeg, container, picture }: Plan, encoded: Joined, origin: number): string[] {
   const { orientation } = picture;
   const turn = ["-display_rotation", String(orientation.degrees), ...(orientation.mirrored ? ["-display_hflip"] : [])];
   return [
     ...(ffmpeg.since("6.0") && !isUpright(orientation) ? turn : []),
-    // Old builds end the edit list where the last frame begins, and would then leave that frame out.
-    ...(!ffmpeg.since("5.1") && isQuickTimeFamily(stagingMuxer(container)) ? ["-advanced_editlist", "0"] : []),
-    ...["-itsoffset", seconds(container.startsTogether ? 0 : encoded.start - origin), "-i", fileUrl(encoded.path)],
+    ...["-itsoffset", seconds(container.startsTogether ? 0 : encoded.start - origin), ...encoded.args],
   ];
 }
 
-export function pictureArgs(plan: Plan, encoded: Encoded, origin: number, index: number): string[] {
+export function pictureArgs(plan: Plan, encoded: Joined, origin: number, index: number): string[] {
   const { ffmpeg, source, picture, encoding, container } = plan;
   const options: Option[] = [["-c", "copy"], ...colourOptions(encoding.colour)];
   if (picture.firstField) {

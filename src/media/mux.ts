@@ -1,8 +1,8 @@
 import { isMatroska, isQuickTimeFamily } from "./containers.js";
-import type { Encoded } from "./encode.js";
 import { checkWritten } from "./faults.js";
 import { fileUrl, quietly } from "./ffmpeg.js";
 import { optionalNumber } from "./ffprobe.js";
+import type { Joined } from "./join.js";
 import { fileMetadataArgs, needsNamedTags, trackMetadataArgs } from "./metadata.js";
 import { attachArgs, otherTrackArgs, pictureArgs, pictureInputArgs } from "./mux-tracks.js";
 import type { Track } from "./plan-tracks.js";
@@ -12,9 +12,9 @@ import { clockIsMended, isCut, seconds, seekArgs } from "./span.js";
 import { mergeArgs } from "./user-args.js";
 
 /** Joins the encoded picture with the source's other tracks, tags and chapters. Scratch files go beside `path`. */
-export async function mux(plan: Plan, picture: Encoded, path: string, signal?: AbortSignal): Promise<void> {
+export async function mux(plan: Plan, picture: Joined, path: string, signal?: AbortSignal): Promise<void> {
   const runFfmpeg = async (args: string[]): Promise<void> =>
-    checkWritten(await run(plan.ffmpeg.path, [...quietly, ...args], signal), plan.output);
+    checkWritten(await run(plan.ffmpeg.path, [...quietly, ...args], signal, picture.folder), plan.output);
   const origin = outputOrigin(plan, picture);
   const length = plan.span.to < Infinity ? ["-t", seconds(picture.end - origin)] : [];
 
@@ -53,7 +53,7 @@ export async function mux(plan: Plan, picture: Encoded, path: string, signal?: A
 }
 
 /** The moment on the source's timeline that becomes zero. A whole video keeps its clock if the container lets it. */
-function outputOrigin({ source, span, container, tracks }: Plan, picture: Encoded): number {
+function outputOrigin({ source, span, container, tracks }: Plan, picture: Joined): number {
   if (span.from > -Infinity) return picture.start;
   // In AVI, a picture seems to start late by as many frames as its decoder holds back.
   if (container.startsTogether) return source.format === "avi" ? source.start : picture.start;

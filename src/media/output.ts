@@ -51,16 +51,19 @@ export async function checkOutputs(outputs: readonly string[], { inputs, overwri
   }
 }
 
+export async function checkFolderOf(output: string): Promise<void> {
+  if ((await stat(dirname(output)).then(() => undefined, errorCode)) !== "ENOENT") return;
+  throw new UnsmearError(`Cannot write ${output}: the folder ${dirname(output)} does not exist. Create it first.`);
+}
+
 /** Runs `work` with a hidden folder beside `output`, so on the same disk, and removes the folder afterwards. */
 export async function withWorkFolder<T>(output: string, work: (folder: string) => Promise<T>): Promise<T> {
+  await checkFolderOf(output);
   let folder: string | undefined;
   try {
     folder = await mkdtemp(join(dirname(output), ".unsmear-"));
     return await work(resolve(folder));
   } catch (error) {
-    if (!folder && errorCode(error) === "ENOENT") {
-      throw new UnsmearError(`Cannot write ${output}: the folder ${dirname(output)} does not exist. Create it first.`);
-    }
     throw explainFileError(error, "write", output);
   } finally {
     if (folder) await rm(folder, { recursive: true, force: true });

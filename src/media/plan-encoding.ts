@@ -161,7 +161,7 @@ function storedColour({ format, colour }: Picture, { encoder, layout }: Choice):
 
 /** AVI cannot say when a frame is shown; and old ffmpeg may end an MP4 before its last frames, if their pace is uneven. */
 function mayReorder({ muxer }: Container, ffmpeg: Ffmpeg): boolean {
-  return muxer !== "avi" && (ffmpeg.since("5.0") || !isQuickTimeFamily(muxer));
+  return muxer !== "avi" && (ffmpeg.since("5.1") || !isQuickTimeFamily(muxer));
 }
 
 function timeBaseFor({ video }: Source, container: Container, encoder: Encoder): Ratio {

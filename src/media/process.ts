@@ -1,4 +1,5 @@
 import { type ChildProcess, spawn } from "node:child_process";
+import { basename, resolve } from "node:path";
 import type { Readable, Writable } from "node:stream";
 import { text } from "node:stream/consumers";
 
@@ -27,13 +28,17 @@ function killChildren(): void {
 }
 
 /** Starts a program, with no shell. It does not outlive `signal` or this process. */
-export function start(program: string, args: readonly string[], signal?: AbortSignal): Running {
+export function start(program: string, args: readonly string[], signal?: AbortSignal, cwd?: string): Running {
   signal?.throwIfAborted();
   if (process.env.UNSMEAR_DEBUG) console.error(JSON.stringify([program, ...args]));
   // The log is read by us, so it must be plain; and no report file may appear among the user's.
   // Without GCONV_PATH, static builds load the system's character sets to read an MPEG-TS channel's name, and crash.
   const env = { GCONV_PATH: "", ...process.env, AV_LOG_FORCE_NOCOLOR: "1", FFREPORT: undefined };
-  const child = spawn(program, args, { env, windowsHide: true });
+  const child = spawn(basename(program) === program ? program : resolve(program), args, {
+    cwd,
+    env,
+    windowsHide: true,
+  });
   if (children.size === 0) process.once("exit", killChildren);
   children.add(child);
 
@@ -53,12 +58,12 @@ export function start(program: string, args: readonly string[], signal?: AbortSi
   child.on("error", (error) => note(error.message));
   child.stdin.on("error", () => {}); // A broken pipe is only a symptom: the ending tells the cause.
 
-  const ended = new Promise<Ending>((resolve) => {
+  const ended = new Promise<Ending>((settle) => {
     child.on("close", (status, killedBy) => {
       signal?.removeEventListener("abort", kill);
       children.delete(child);
       if (children.size === 0) process.off("exit", killChildren);
-      resolve({ status: child.pid === undefined ? null : status, signal: killedBy, log });
+      settle({ status: child.pid === undefined ? null : status, signal: killedBy, log });
     });
   });
   return { stdin: child.stdin, stdout: child.stdout, ended, stop: () => (kill(), ended) };
@@ -69,8 +74,9 @@ export async function run(
   program: string,
   args: readonly string[],
   signal?: AbortSignal,
+  cwd?: string,
 ): Promise<Ending & { output: string }> {
-  const running = start(program, args, signal);
+  const running = start(program, args, signal, cwd);
   running.stdin.end();
   const [output, ending] = await Promise.all([text(running.stdout).catch(() => ""), running.ended]);
   signal?.throwIfAborted();

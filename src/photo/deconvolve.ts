@@ -1,7 +1,7 @@
 // The last step, for any method: a photo's colours, with a known kernel taken out.
 import { blend, mean, multiply, ramp, scale, subtract } from "../imaging/arithmetic.js";
 import type { Observation } from "../imaging/deconvolver.js";
-import { boxMax, boxMean } from "../imaging/filters.js";
+import { boxMax, boxMean, boxMin } from "../imaging/filters.js";
 import { type Plane, recycling } from "../imaging/plane.js";
 import { fromLumaChroma, toLumaChroma } from "../imaging/raster.js";
 
@@ -26,10 +26,6 @@ const NOISE_NEAR_LIGHTS = 0.03;
 /** 1 where the plane's value has hit the top of the scale. */
 export function clippedIn(plane: Plane): Plane {
   return ramp(plane, CLIPPING.from, CLIPPING.to);
-}
-
-function boxMin(plane: Plane, radius: number): Plane {
-  return scale(boxMax(scale(plane, -1), radius), -1);
 }
 
 /**

@@ -3,6 +3,10 @@ import type { Plane } from "../imaging/plane.js";
 import { coarseToFine, type Estimate } from "./blind/coarse-to-fine.js";
 import { l0 } from "./blind/l0.js";
 import type { Deconvolution } from "./deconvolve.js";
+import type { BlurField } from "./dynamic/blur-field.js";
+import { readCue } from "./dynamic/cue.js";
+import { motionField } from "./dynamic/motion-field.js";
+import { segmentField } from "./dynamic/segment.js";
 import { hyperLaplacian } from "./known-kernel/hyper-laplacian.js";
 
 export interface Description {
@@ -17,6 +21,10 @@ export interface PhotoMethod extends Description {
   /** Finds the kernel, from luma. */
   readonly estimate?: (luma: Plane) => Estimate;
   readonly deconvolve?: Deconvolution;
+  /** Whether it is for blur that varies over the frame, and so has neither of those steps. */
+  readonly varying?: boolean;
+  /** Finds such blur, from luma alone. */
+  readonly findField?: (luma: Plane, noise: number) => BlurField;
 }
 
 const registry = {
@@ -31,6 +39,26 @@ const registry = {
     needs: "one photo, and --kernel or the blind estimate",
     paper: "Krishnan and Fergus 2009",
     deconvolve: hyperLaplacian,
+  },
+  segment: {
+    purpose: "lets several kernels compete for each pixel: a subject that moves against its background",
+    needs: "one photo",
+    paper: "Kim, Ahn and Lee 2013",
+    varying: true,
+    findField: (luma, noise) => segmentField(luma, noise, readCue(luma)),
+  },
+  "motion-field": {
+    purpose: "finds a straight streak for each pixel: zoom, roll, driving forwards",
+    needs: "one photo",
+    paper: "Kim and Lee 2014",
+    varying: true,
+    findField: (luma, noise) => motionField(luma, noise, readCue(luma)),
+  },
+  exemplar: {
+    purpose: "takes motion segments and their kernels from a sharp shot of the scene",
+    needs: "one photo, and --exemplar",
+    paper: "Kim 2016, chapter 3",
+    varying: true,
   },
 } satisfies Record<string, PhotoMethod>;
 

@@ -1,6 +1,6 @@
 // Laying one shot over another: a homography for the camera's turn, then local flow for parallax and rolling shutter.
 // Motion is found on small copies, where noise and blur hardly differ between the shots.
-import { add, blend, divide, multiply, ramp, scale, subtract } from "../imaging/arithmetic.js";
+import { add, blend, divide, largestSize, multiply, ramp, scale, subtract } from "../imaging/arithmetic.js";
 import { boxMean, edgeStrength } from "../imaging/filters.js";
 import { estimateFlow, stillFlow } from "../imaging/flow.js";
 import { findHomography, type Match, nearestHomography } from "../imaging/homography.js";
@@ -93,7 +93,7 @@ export function coverage({ u, v }: Flow): Plane {
 
 /** The least region that holds `region` and begins on a pixel of the small copy. */
 function onGrid(region: Region, factor: number): { outer: Region; small: Region } {
-  const [left, top] = [region.left - (region.left % factor), region.top - (region.top % factor)];
+  const [left, top] = [region.left, region.top].map((start) => factor * Math.floor(start / factor));
   const outer = { left, top, width: region.left + region.width - left, height: region.top + region.height - top };
   return { outer, small: { left: left / factor, top: top / factor, ...shrunkSize(outer, factor) } };
 }
@@ -109,8 +109,7 @@ export function enlargedRegion(map: Plane, factor: number, region: Region): Plan
 /** The colours of `other`, as they lie over a region of the reference. */
 export function readMoved(other: Raster, { flow, factor }: Motion, region: Region): Plane[] {
   return recycling(() => {
-    const longest = (plane: Plane): number => plane.data.reduce((most, step) => Math.max(most, Math.abs(step)), 0);
-    const reach = Math.ceil(factor * Math.max(longest(flow.u), longest(flow.v)));
+    const reach = Math.ceil(factor * Math.max(largestSize(flow.u), largestSize(flow.v)));
     const { outer, small } = onGrid(grow(region, reach + 2 * factor, other), factor);
     const moved = warpAll(
       readColours(other, outer),

@@ -36,7 +36,7 @@ const DOUBT_PER_PIXEL = 0.0003;
 /** A line drawn round a photo is sharp, and would mislead the estimate. */
 const FRAME = 6;
 
-function usedWhite({ data }: Raster): number {
+export function usedWhite({ data }: Raster): number {
   if (data instanceof Uint8Array) return 1;
   let bits = 1023;
   for (let i = 0; i < data.length && bits < 16384; i++) bits |= data[i];

@@ -15,23 +15,26 @@ export interface Layers {
   readonly coarse: readonly Plane[];
 }
 
-function readLight(frame: Frame, format: FrameFormat): Plane {
+export function readLight(frame: Frame, format: FrameFormat): Plane {
   const luma = readLuma(frame.data, format);
   return toLight(luma, luma);
 }
 
-export function ownLayers(frame: Frame, format: FrameFormat): Layers {
+export function ownLayers(frame: Frame, format: FrameFormat, withChroma: boolean): Layers {
   const fine = readLight(frame, format);
-  return { fine, coarse: [halve(fine), ...readChroma(frame.data, format)] };
+  return { fine, coarse: [halve(fine), ...(withChroma ? readChroma(frame.data, format) : [])] };
 }
 
-/** Where the neighbour does not show a pixel, the frame's own stands in. `scale` is the track's. */
+/** Where the neighbour does not show a pixel, the frame's `own` stands in. The track is `scale` times smaller. */
+export function pull(planes: readonly Plane[], own: readonly Plane[], track: Track, scale: number): Plane[] {
+  return warpAll(planes, track, scale).map((plane, i) => blendByMap(own[i], plane, track.visible, scale, plane));
+}
+
 export function alignedLayers(frame: Frame, format: FrameFormat, track: Track, scale: number, own: Layers): Layers {
-  const pull = (planes: Plane[], fallbacks: readonly Plane[], factor: number): Plane[] =>
-    warpAll(planes, track, factor).map((plane, i) => blendByMap(fallbacks[i], plane, track.visible, factor, plane));
+  const [, ...ownChroma] = own.coarse;
   return recycling(() => {
-    const [fine] = pull([readLight(frame, format)], [own.fine], scale);
-    const chroma = format.colour === "grey" ? [] : pull(readChroma(frame.data, format), own.coarse.slice(1), scale / 2);
+    const [fine] = pull([readLight(frame, format)], [own.fine], track, scale);
+    const chroma = ownChroma.length > 0 ? pull(readChroma(frame.data, format), ownChroma, track, scale / 2) : [];
     return { fine, coarse: [halve(fine), ...chroma] };
   });
 }

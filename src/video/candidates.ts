@@ -29,7 +29,7 @@ export interface Candidates {
   readonly chroma: readonly Plane[];
 }
 
-function describeBlur({ own, streaks, flowScale }: FrameProblem): Plane[] {
+export function describeBlur({ own, streaks, flowScale }: FrameProblem): Plane[] {
   return recycling(() => {
     const [u, v] = [streaks.u, streaks.v].map((part) =>
       enlarge(part, shrunkSize(own.fine, BLUR_SCALE), flowScale / BLUR_SCALE),

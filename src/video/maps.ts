@@ -1,44 +1,17 @@
-// Pictures of what the restoration found, each over a dimmed copy of the frame.
-import { type Plane, recycling, type Size } from "../imaging/plane.js";
+// Pictures of what the restoration found in a frame.
+import { scale as scaled } from "../imaging/arithmetic.js";
+import { drawFlow, fromHue, type Maps, overlay, type RgbPicture, segmentPaint } from "../imaging/maps.js";
+import { type Plane, recycling } from "../imaging/plane.js";
+import { shrink } from "../imaging/resample.js";
 import { PATH_KNOTS, TILE_STEP } from "../imaging/tile-solve.js";
-import { flowPicture, flowScale } from "./motion.js";
-import { findNeighbours, type Neighbour, type Neighbourhood } from "./neighbourhood.js";
-import { pathWeights, tileDisplacements, tracePaths } from "./paths.js";
+import { WIDEST_DEFOCUS } from "../imaging/varying-blur.js";
+import { DEFOCUS_SCALE } from "./defocus.js";
+import { alongDrafts, type Stretch } from "./drafts.js";
+import { findNeighbours, type Neighbourhood } from "./neighbourhood.js";
+import { pathWeights, tileDisplacements, tracePaths, twoSegmentWeights } from "./paths.js";
 import { readLuma } from "./picture.js";
-import type { Treatment } from "./restore.js";
 import { findSegments } from "./segments.js";
-
-/** Red, green and blue bytes for each pixel. */
-export interface RgbPicture extends Size {
-  readonly data: Uint8Array;
-}
-
-export type Maps = Record<"flow" | "segments" | "kernels", RgbPicture>;
-
-/** Red, green, blue and opacity, each from 0 to 1. */
-type Paint = readonly [number, number, number, number];
-
-const CLEAR: Paint = [0, 0, 0, 0];
-const SEGMENT_HUES = [0.6, 0.05, 0.33, 0.85];
-/** The motion, in pixels, that is drawn at half of full colour. */
-const MIDDLING_MOTION = 8;
-
-function fromHue(turns: number, saturation: number, opacity: number): Paint {
-  const channel = (phase: number): number => 1 - saturation * (0.5 - 0.5 * Math.cos(2 * Math.PI * (turns - phase)));
-  return [channel(0), channel(1 / 3), channel(2 / 3), opacity];
-}
-
-/** `paintAt` is asked once for each pixel of a plane `scale` times smaller than the frame. */
-function overlay({ data: luma, width, height }: Plane, scale: number, paintAt: (index: number) => Paint): RgbPicture {
-  const columns = Math.ceil(width / scale);
-  const paints = Array.from({ length: columns * Math.ceil(height / scale) }, (_, index) => paintAt(index));
-  const data = new Uint8ClampedArray(3 * luma.length);
-  for (let i = 0; i < luma.length; i++) {
-    const paint = paints[Math.floor(i / width / scale) * columns + Math.floor((i % width) / scale)];
-    for (let c = 0; c < 3; c++) data[3 * i + c] = 255 * (paint[3] * paint[c] + (1 - paint[3]) * 0.6 * luma[i]);
-  }
-  return { data: new Uint8Array(data.buffer), width, height };
-}
+import type { Treatment } from "./stages.js";
 
 function drawPaths(picture: RgbPicture, paths: Float32Array): RgbPicture {
   const columns = Math.ceil(picture.width / TILE_STEP) + 1;
@@ -56,37 +29,31 @@ function drawPaths(picture: RgbPicture, paths: Float32Array): RgbPicture {
   return picture;
 }
 
-function flowPaint({ track: { u, v, visible }, offset }: Neighbour, scale: number): (index: number) => Paint {
-  return (i) => {
-    const length = scale * Math.hypot(u.data[i], v.data[i]);
-    const direction = Math.atan2(offset * v.data[i], offset * u.data[i]) / (2 * Math.PI);
-    return fromHue(direction, length / (length + MIDDLING_MOTION), 0.8 * visible.data[i]);
+function drawMotion(near: Neighbourhood, luma: Plane, { shutter, stages }: Treatment): Maps {
+  const neighbours = findNeighbours(near);
+  if (neighbours.length === 0) return { flow: overlay(luma), segments: overlay(luma), kernels: overlay(luma) };
+  const { scale } = near.motions[0];
+  const { track, frame, offset } = neighbours.find(({ offset }) => offset === 1) ?? neighbours[0];
+  const picture = shrink(luma, scale);
+  const segments = findSegments(track, picture, shrink(readLuma(frame.data, near.format), scale));
+  const times = neighbours.map(({ time }) => time);
+  const weights =
+    stages.method === "joint-two-segment" ? twoSegmentWeights(neighbours, shutter) : pathWeights(times, shutter, 1);
+  const paths = tracePaths(tileDisplacements(picture, neighbours, TILE_STEP / scale), weights, scale);
+  return {
+    flow: drawFlow(luma, { ...track, u: scaled(track.u, offset), v: scaled(track.v, offset) }, scale),
+    segments: overlay(luma, scale, (i) => segmentPaint(segments?.labels.data[i] ?? 0, segments?.rigidity.data[i] ?? 0)),
+    kernels: drawPaths(overlay(luma), paths),
   };
 }
 
-/** Flow as hue and strength of colour, dark where hidden; segments as tints; kernels as paths at true size. */
-export function drawMaps(neighbourhood: Neighbourhood, { shutter, stages }: Treatment): Maps {
-  const { frames, centre, format } = neighbourhood;
-  const scale = flowScale(format, stages);
+/** What the last pass drew itself takes the place of the general pictures. */
+export function drawMaps(stretch: Stretch, treatment: Treatment): Maps {
+  const { frames, drafts, centre, format } = stretch;
+  const { defocus, maps } = drafts.at(centre) ?? {};
   return recycling(() => {
     const luma = readLuma(frames[centre].data, format);
-    const bare = (): RgbPicture => overlay(luma, scale, () => CLEAR);
-    const neighbours = findNeighbours(neighbourhood);
-    if (neighbours.length === 0) return { flow: bare(), segments: bare(), kernels: bare() };
-    const next = neighbours.find(({ offset }) => offset === 1) ?? neighbours[0];
-    const picture = flowPicture(frames[centre], format, stages);
-    const segments = findSegments(next.track, picture, flowPicture(next.frame, format, stages));
-    const weights = pathWeights(
-      neighbours.map(({ time }) => time),
-      shutter,
-      1,
-    );
-    return {
-      flow: overlay(luma, scale, flowPaint(next, scale)),
-      segments: overlay(luma, scale, (i) =>
-        segments ? fromHue(SEGMENT_HUES[segments.labels.data[i]], 1, 0.5 * segments.rigidity.data[i]) : CLEAR,
-      ),
-      kernels: drawPaths(bare(), tracePaths(tileDisplacements(picture, neighbours, TILE_STEP / scale), weights, scale)),
-    };
+    const focus = defocus && overlay(luma, DEFOCUS_SCALE, (i) => fromHue(0, 1, defocus.data[i] / WIDEST_DEFOCUS));
+    return { ...drawMotion(alongDrafts(stretch), luma, treatment), ...(focus && { defocus: focus }), ...maps };
   });
 }

@@ -14,8 +14,9 @@ export interface Track extends Flow {
   readonly visible: Plane;
 }
 
-/** At `flowScale` times less than the frames' size, and measured in its own pixels. */
 export interface PairMotion {
+  /** The tracks are this many times smaller than the frames, and measured in their own pixels. */
+  readonly scale: number;
   readonly forward: Track;
   readonly backward: Track;
 }
@@ -42,15 +43,25 @@ function follow(from: Plane, to: Plane, stages: Stages): Flow {
   return flow;
 }
 
+export function pairOf(there: Flow, back: Flow, scale: number): PairMotion {
+  return {
+    scale,
+    forward: { u: there.u, v: there.v, visible: visibility(there, back) },
+    backward: { u: back.u, v: back.v, visible: visibility(back, there) },
+  };
+}
+
 /** Gives nothing across a cut. */
-export function estimateMotion(earlier: Plane, later: Plane, stages: Stages): PairMotion | undefined {
+export function estimateMotion(
+  earlier: Frame,
+  later: Frame,
+  format: FrameFormat,
+  stages: Stages,
+): PairMotion | undefined {
   return recycling(() => {
-    const [there, back] = [
-      recycling(() => follow(earlier, later, stages)),
-      recycling(() => follow(later, earlier, stages)),
-    ];
-    const forward = { ...there, visible: visibility(there, back) };
-    if (isCut(earlier, later, forward, forward.visible)) return undefined;
-    return { forward, backward: { ...back, visible: visibility(back, there) } };
+    const [from, to] = [earlier, later].map((frame) => flowPicture(frame, format, stages));
+    const [there, back] = [recycling(() => follow(from, to, stages)), recycling(() => follow(to, from, stages))];
+    const motion = pairOf(there, back, flowScale(format, stages));
+    return isCut(from, to, motion.forward, motion.forward.visible) ? undefined : motion;
   });
 }

@@ -43,10 +43,10 @@ function steadyTimes(frames: readonly Frame[]): number[] {
 }
 
 /** The nearest first. */
-export function findNeighbours({ frames, motions, centre }: Neighbourhood): Neighbour[] {
+export function findNeighbours({ frames, motions, centre }: Neighbourhood, reach = REACH): Neighbour[] {
   const times = steadyTimes(frames);
   const neighbours: Neighbour[] = [];
-  for (let distance = 1; distance <= REACH; distance++) {
+  for (let distance = 1; distance <= reach; distance++) {
     for (const side of [-1, 1]) {
       const index = centre + side * distance;
       if (index < 0 || index >= frames.length) continue;
@@ -65,10 +65,11 @@ export function neighbourhoodOf(
   frames: readonly Frame[],
   motions: readonly (PairMotion | undefined)[],
   index: number,
+  reach = REACH,
 ): Neighbourhood {
   let [first, last] = [index, index];
-  while (index - first < REACH && motions[first - 1]) first--;
-  while (last - index < REACH && motions[last]) last++;
+  while (index - first < reach && motions[first - 1]) first--;
+  while (last - index < reach && motions[last]) last++;
   const within = motions.slice(first, last).filter((motion) => motion !== undefined);
   return { format, frames: frames.slice(first, last + 1), motions: within, centre: index - first };
 }

@@ -41,11 +41,17 @@ function interpolator(times: readonly number[], shutter: number): (time: number)
 /**
  * For the first `frames` of the centre and its neighbours, and each knot of its path, the weight of each neighbour's displacement.
  * Aligning the frames lays their centroids on the centre's, and the result should show the middle of the centre's
- * exposure. So each path is centred, and then all are moved alike.
+ * exposure. So each path is centred, and then all are moved alike. If the flow was measured between restored frames,
+ * it joins their instants instead: then `averaged`, the time over which each picture is a mean, is 0.
  */
-export function pathWeights(neighbourTimes: readonly number[], shutter: number, frames: number): Float32Array {
+export function pathWeights(
+  neighbourTimes: readonly number[],
+  shutter: number,
+  frames: number,
+  averaged = shutter,
+): Float32Array {
   const times = [0, ...neighbourTimes];
-  const weightsAt = interpolator(times, shutter);
+  const weightsAt = interpolator(times, averaged);
   const middle = weightsAt(0);
   const weights = times.slice(0, frames).flatMap((time, frame) =>
     Array.from({ length: PATH_KNOTS }, (_, knot) => {
@@ -54,6 +60,16 @@ export function pathWeights(neighbourTimes: readonly number[], shutter: number, 
     }).flat(),
   );
   return Float32Array.from(weights);
+}
+
+/** The thesis's kernel: straight along the backward flow, then along the forward one. At a clip's end, one serves both. */
+export function twoSegmentWeights(neighbours: readonly Neighbour[], shutter: number): Float32Array {
+  const knots = Array.from({ length: PATH_KNOTS }, (_, knot) => {
+    const time = shutter * (knot / (PATH_KNOTS - 1) - 0.5);
+    const guide = neighbours.find(({ offset }) => offset === Math.sign(time)) ?? neighbours[0];
+    return neighbours.map((neighbour) => (neighbour === guide ? time / guide.time : 0));
+  });
+  return Float32Array.from(knots.flat());
 }
 
 /** How far each tile has moved in each neighbour. Edges decide, since only they show blur. */

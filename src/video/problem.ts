@@ -7,7 +7,6 @@ import { TILE_STEP, type TileProblem } from "../imaging/tile-solve.js";
 import type { Flow } from "../imaging/warp.js";
 import { alignedLayers, type Layers, ownLayers } from "./alignment.js";
 import { exemplarWeight, tileEnergies } from "./exemplars.js";
-import { flowScale } from "./motion.js";
 import { findNeighbours, type Neighbourhood } from "./neighbourhood.js";
 import { pathWeights, streaks, tileDisplacements, tracePaths } from "./paths.js";
 import type { Stages } from "./stages.js";
@@ -27,18 +26,26 @@ export interface FrameProblem {
   readonly flowScale: number;
 }
 
-/** The frame must have a neighbour. */
-export function poseProblem(neighbourhood: Neighbourhood, shutter: number, stages: Stages): FrameProblem {
-  const { format, frames, centre } = neighbourhood;
-  const scale = flowScale(format, stages);
+/**
+ * The frame must have a neighbour. With a `draft` of its light, the problem is to improve that, in luma alone, and
+ * the motions are taken to have been measured between drafts.
+ */
+export function poseProblem(
+  neighbourhood: Neighbourhood,
+  shutter: number,
+  stages: Stages,
+  draft?: Plane,
+): FrameProblem {
+  const { format, frames, motions, centre } = neighbourhood;
+  const { scale } = motions[0];
   const neighbours = findNeighbours(neighbourhood);
   const times = neighbours.map(({ time }) => time);
   const lenders = stages.temporal ? neighbours : [];
-  const own = ownLayers(frames[centre], format);
+  const own = ownLayers(frames[centre], format, !draft);
   const layers = [own, ...lenders.map(({ frame, track }) => alignedLayers(frame, format, track, scale, own))];
   const energies = stages.exemplars ? layers.map(({ coarse }) => tileEnergies(coarse[0])) : undefined;
-  const weights = pathWeights(times, shutter, layers.length);
-  const picture = shrink(own.coarse[0], scale / 2);
+  const weights = pathWeights(times, shutter, layers.length, draft ? 0 : shutter);
+  const picture = scale > 1 ? shrink(own.coarse[0], scale / 2) : own.fine;
 
   const atScale = (shrinkage: number, channels: Plane[][]): TileProblem & { displacements: Flow[] } => {
     const step = TILE_STEP * shrinkage;
@@ -52,6 +59,7 @@ export function poseProblem(neighbourhood: Neighbourhood, shutter: number, stage
     const paths = tracePaths(displacements, weights, scale / shrinkage);
     return {
       channels,
+      drafts: draft && [shrink(draft, shrinkage)],
       priors: [createPlane(displacements[0].u, 1), ...priors],
       paths,
       tolerance: TOLERANCE,

@@ -1,44 +1,56 @@
-// One frame, from its neighbourhood to its restored bytes.
-import { onnxModel } from "../imaging/onnx.js";
-import { recycling, recyclingAsync } from "../imaging/plane.js";
-import { gatherCandidates } from "./candidates.js";
+// One frame, from its neighbourhood, or from its last draft, to its restored bytes.
+import { add, subtract } from "../imaging/arithmetic.js";
+import { codedChange } from "../imaging/light.js";
+import { createPlane, recycling, recyclingAsync } from "../imaging/plane.js";
 import { followLuma } from "./colour.js";
-import { deconvolve } from "./deconvolve.js";
+import { solveCoarse } from "./deconvolve.js";
+import type { Draft } from "./drafts.js";
+import { findChange } from "./first-look.js";
 import type { Neighbourhood } from "./neighbourhood.js";
-import { chooseChange } from "./network.js";
-import { applyChange, type Change, readLuma } from "./picture.js";
+import { applyChange, type Change, readChroma, readLuma } from "./picture.js";
 import { poseProblem } from "./problem.js";
-import type { Stages } from "./stages.js";
+import { showsBlur, type Treatment } from "./stages.js";
 import { spareStillPixels } from "./stillness.js";
 
-export interface Treatment {
-  readonly shutter: number;
-  readonly strength: number;
-  readonly stages: Stages;
+const BOLD = 0.02;
+
+export function needsRestoring(neighbourhood: Neighbourhood, treatment: Treatment): boolean {
+  return (showsBlur(neighbourhood, treatment) || Boolean(treatment.stages.defocus)) && treatment.strength > 0;
 }
 
-async function findChange(neighbourhood: Neighbourhood, { shutter, stages }: Treatment): Promise<Change> {
-  const { frames, centre, format } = neighbourhood;
-  const { network } = stages;
-  if (!network) return deconvolve(poseProblem(neighbourhood, shutter, stages));
-  const candidates = recycling(() => gatherCandidates(poseProblem(neighbourhood, shutter, stages), network));
-  const luma = await chooseChange(await onnxModel(network), readLuma(frames[centre].data, format), candidates);
-  followLuma(candidates.chroma, candidates.broad, luma);
-  return { luma, chroma: candidates.chroma };
+/** Drafts hold luma alone. Colour comes from the coarse solve, as far as the draft bears that out. */
+function changeTo(draft: Draft, neighbourhood: Neighbourhood, { shutter, stages }: Treatment): Change {
+  const luma = subtract(draft.luma, readLuma(neighbourhood.frames[neighbourhood.centre].data, neighbourhood.format));
+  const { own, coarse } = poseProblem(neighbourhood, shutter, stages);
+  const { broad, chroma } = solveCoarse(coarse, BOLD);
+  followLuma(chroma, codedChange(own.coarse[0], broad, broad), luma);
+  return { luma, chroma };
 }
 
-/** A frame with no neighbour shows no motion, and one with no shutter has no blur. */
-export function needsRestoring({ frames }: Neighbourhood, { shutter, strength }: Treatment): boolean {
-  return frames.length > 1 && shutter > 0 && strength > 0;
+async function motionChange(near: Neighbourhood, treatment: Treatment, draft?: Draft): Promise<Change> {
+  if (!showsBlur(near, treatment)) {
+    const chroma = readChroma(near.frames[near.centre].data, near.format).map((plane) => createPlane(plane));
+    return { luma: createPlane(near.format), chroma };
+  }
+  const change = draft
+    ? recycling(() => changeTo(draft, near, treatment))
+    : await recyclingAsync(() => findChange(near, treatment));
+  spareStillPixels(change, near);
+  return change;
 }
 
 /** Writes the restored frame to `out`. A thread runs one of these at a time. */
-export async function restoreFrame(out: Uint8Array, neighbourhood: Neighbourhood, treatment: Treatment): Promise<void> {
+export async function restoreFrame(
+  out: Uint8Array,
+  neighbourhood: Neighbourhood,
+  treatment: Treatment,
+  draft?: Draft,
+): Promise<void> {
   out.set(neighbourhood.frames[neighbourhood.centre].data);
   if (!needsRestoring(neighbourhood, treatment)) return;
   await recyclingAsync(async () => {
-    const change = await recyclingAsync(() => findChange(neighbourhood, treatment));
-    spareStillPixels(change, neighbourhood);
+    const change = await motionChange(neighbourhood, treatment, draft);
+    if (treatment.stages.defocus && draft?.refocusing) add(change.luma, draft.refocusing, change.luma);
     applyChange(out, neighbourhood.format, change, treatment.strength);
   });
 }

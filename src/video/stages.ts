@@ -1,4 +1,9 @@
+import type { Neighbourhood } from "./neighbourhood.js";
+
 export type Model = "fast" | "balanced";
+
+export const THESIS_METHODS = ["joint", "joint-two-segment", "exemplar", "segment", "motion-field"] as const;
+export type ThesisMethod = (typeof THESIS_METHODS)[number];
 
 /** Which parts of the restoration run. Presets choose among these, and the benchmark switches them off in turn. */
 export interface Stages {
@@ -8,11 +13,33 @@ export interface Stages {
   readonly temporal: boolean;
   /** The model that chooses among the solves. Without one, a single cautious solve is the result. */
   readonly network?: Model;
+  /** One of the thesis's systems, in place of the solves and the network. */
+  readonly method?: ThesisMethod;
+  /** Whether missed focus is taken out too. */
+  readonly defocus?: boolean;
+  /** Whether the result gets a second look, by the `best` model. */
+  readonly refined?: boolean;
   /** Lets training treat a small crop as part of a large frame, whose flow is coarser. A power of two, from 2. */
   readonly leastFlowScale?: number;
 }
 
+export const SOLVE = { segments: true, exemplars: true, temporal: true };
+
 export const PRESETS = {
-  fast: { segments: true, exemplars: true, temporal: true, network: "fast" },
-  balanced: { segments: true, exemplars: true, temporal: true, network: "balanced" },
+  fast: { ...SOLVE, network: "fast" },
+  balanced: { ...SOLVE, network: "balanced" },
+  best: { ...SOLVE, network: "balanced", refined: true },
 } as const satisfies Record<string, Stages>;
+
+export interface Treatment {
+  readonly shutter: number;
+  readonly strength: number;
+  readonly stages: Stages;
+  /** Whether passes should draw what they find. */
+  readonly maps?: boolean;
+}
+
+/** A frame with no neighbour shows no motion, and one with no shutter has no blur. */
+export function showsBlur({ frames }: Neighbourhood, { shutter }: Treatment): boolean {
+  return frames.length > 1 && shutter > 0;
+}

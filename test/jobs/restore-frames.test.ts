@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { checkRestoreOptions, createRestorer } from "../../src/jobs/restore-frames.js";
+import { createRestorer } from "../../src/jobs/restore-frames.js";
+import { checkRestoreOptions } from "../../src/jobs/restore-options.js";
 import { frameBytes } from "../../src/video/frame.js";
 import { film, formatOf, gains } from "../support/footage.js";
 import { random } from "../support/planes.js";
@@ -133,8 +134,8 @@ test("any size, layout and length comes back whole and in order", async () => {
 test.each([
   [{ strength: 80 }, "strength must be a number from 0 to 1, but got 80. For 80%, use 0.8."],
   [{ shutter: 180 }, "A 180° shutter is 0.5."],
-  [{ preset: "toString" }, "preset must be fast or balanced"],
-  [{ method: "magic" }, "method must be network or flow"],
+  [{ preset: "toString" }, "preset must be one of fast, balanced, best"],
+  [{ method: "magic" }, "method must be one of network, flow, joint"],
   [{ threads: 0 }, "threads must be a whole number"],
 ])("%o is refused", (options, message) => {
   expect(() => checkRestoreOptions(options)).toThrow(message);

@@ -5,7 +5,7 @@ import { createPlane, recycling } from "../../src/imaging/plane.js";
 import { cutRegion } from "../../src/imaging/regions.js";
 import { halve } from "../../src/imaging/resample.js";
 import { warpAll } from "../../src/imaging/warp.js";
-import { estimateMotion, flowPicture } from "../../src/video/motion.js";
+import { estimateMotion } from "../../src/video/motion.js";
 import { neighbourhoodOf } from "../../src/video/neighbourhood.js";
 import { restoreFrame } from "../../src/video/restore.js";
 import { planeOf, random } from "./planes.js";
@@ -103,8 +103,7 @@ export function film({
 }
 
 export function motionsOf({ format, frames }, stages = SOLVE_ONLY) {
-  const pictures = frames.map((frame) => flowPicture(frame, format, stages));
-  return pictures.slice(1).map((later, i) => estimateMotion(pictures[i], later, stages));
+  return frames.slice(1).map((later, i) => estimateMotion(frames[i], later, format, stages));
 }
 
 export function neighbourhoods(clip, stages = SOLVE_ONLY) {

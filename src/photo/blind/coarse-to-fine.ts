@@ -9,9 +9,9 @@ import { slopes } from "../../imaging/priors.js";
 import { applyCurve } from "../../imaging/samples.js";
 import { clamp, padWithZeros } from "../../imaging/tiling.js";
 import { correlate, fitKernel } from "../kernel-fit.js";
-import { centred, cleaned, impulse, kernelOf, rescaled, tapsOf } from "../kernel.js";
+import { centred, centroidOf, cleaned, impulse, kernelOf, rescaled, tapsOf } from "../kernel.js";
 import { evidenceIn } from "./evidence.js";
-import { type Pyramid, pyramidOf } from "./pyramid.js";
+import { type Pyramid, pyramidOf, withStandardContrast } from "./pyramid.js";
 import { judge, type Judgement, type Verdict } from "./verdict.js";
 
 /**
@@ -42,7 +42,8 @@ const LONGEST_REACH = 48;
 const RIDGE = 0.02;
 const LEAST_ISLAND = 0.03;
 
-function refine(picture: Plane, { kernel: start, age }: Guess, rounds: number, imageStep: ImageStep): Guess {
+function refine(picture: Plane, guess: Guess, rounds: number, imageStep: ImageStep, within?: Plane): Guess {
+  const { kernel: start, age } = guess;
   return recycling(() => {
     const room = Math.min(1.2 * FIRST_RADIUS * Math.SQRT2 ** age, Math.min(picture.width, picture.height) / 6);
     let kernel = kernelOf(tapsOf(start), Math.min(start.width >> 1, Math.floor(room)));
@@ -51,6 +52,7 @@ function refine(picture: Plane, { kernel: start, age }: Guess, rounds: number, i
     const border = Math.ceil(kernel.width * 0.7);
     const inner = { left: border, top: border, width: picture.width - 2 * border, height: picture.height - 2 * border };
     const trusted = padWithZeros(createPlane(inner, 1), solver.sharp, inner);
+    if (within) multiply(trusted, padWithZeros(within, trusted), trusted);
     for (let round = 0; round < rounds; round++) {
       kernel = recycling(() => {
         const maturity = Math.min(1, (age + round / rounds) / MATURE_AGE);
@@ -61,6 +63,16 @@ function refine(picture: Plane, { kernel: start, age }: Guess, rounds: number, i
       solver.useKernel(kernel);
     }
     return { kernel, age: age + 1 };
+  });
+}
+
+/** Improves a kernel that is nearly right, from the part of the picture where `within` is 1. Its centroid stays put. */
+export function refineKernel(picture: Plane, start: Plane, within: Plane, imageStep: ImageStep): Plane {
+  return recycling(() => {
+    const guess = { kernel: centred(start, 2 * GROWTH), age: MATURE_AGE - 1 };
+    const taps = tapsOf(refine(withStandardContrast(picture), guess, 6, imageStep, within).kernel);
+    const centre = centroidOf(taps);
+    return kernelOf(taps.map((tap) => ({ ...tap, x: tap.x - centre.x, y: tap.y - centre.y })));
   });
 }
 

@@ -34,7 +34,7 @@ function richestSpot(photo: Plane, window: number): { x: number; y: number } {
 }
 
 /** Scaled so that its strong edges have a set steepness, whatever the exposure: the priors' thresholds rely on it. */
-function withStandardContrast(plane: Plane): Plane {
+export function withStandardContrast(plane: Plane): Plane {
   const { data } = edgeStrength(plane);
   const sample = Float32Array.from({ length: Math.ceil(data.length / 13) }, (_, i) => data[13 * i]).sort();
   return scale(plane, Math.min(MOST_GAIN, STRONG_EDGE / (sample[Math.floor(0.98 * sample.length)] + 1e-6)));

@@ -1,0 +1,90 @@
+// The submitter's view of the queue. The shared folder says what is finished; Redis only hands the work out, and may
+// forget all of it, so whatever it lacks is simply added again.
+import { basename } from "node:path";
+import { setTimeout } from "node:timers/promises";
+import { Queue } from "bullmq";
+import type { Redis } from "ioredis";
+import { UnsmearError } from "../../errors.js";
+import { QUEUE_NAME } from "./connection.js";
+import type { SegmentJob } from "./job.js";
+
+const JOB_OPTIONS = {
+  attempts: 3,
+  backoff: { type: "exponential", delay: 1000 },
+  removeOnComplete: true,
+  removeOnFail: { age: 24 * 3600 },
+};
+
+/** How long to wait for what is missing, in seconds. */
+const PATIENCE = { redis: 60, worker: 30 };
+/** A command that was sent as Redis went down waits for it to come back. We do not. */
+const ANSWER_MILLISECONDS = 5000;
+
+const idOf = ({ folder, first }: SegmentJob): string => `${basename(folder)}-${first}`;
+
+export class Board {
+  readonly #queue: Queue<SegmentJob>;
+  /** The jobs that this run has seen in the queue. A failure of any other is an earlier run's. */
+  readonly #ours = new Set<string>();
+  #missing?: { what: keyof typeof PATIENCE; since: number };
+
+  constructor(
+    private readonly connection: Redis,
+    private readonly address: string,
+    private readonly onWarning: (message: string) => void,
+  ) {
+    this.#queue = new Queue(QUEUE_NAME, { connection, defaultJobOptions: JOB_OPTIONS });
+    this.#queue.on("error", () => {}); // `tend` notices.
+  }
+
+  /** Makes sure that each job is in the queue, and throws if one has failed, or nobody is there to do them. */
+  async tend(jobs: readonly SegmentJob[], isFinished: (job: SegmentJob) => Promise<boolean>): Promise<void> {
+    const workers = await this.#ask(async () => {
+      const states = await Promise.all(jobs.map((job) => this.#queue.getJobState(idOf(job))));
+      for (const [i, job] of jobs.entries()) {
+        if (states[i] === "failed") await this.#failed(idOf(job));
+        if (/failed|unknown/.test(states[i]) && !(await isFinished(job))) {
+          await this.#queue.add("segment", job, { jobId: idOf(job) });
+        }
+        this.#ours.add(idOf(job));
+      }
+      return this.#queue.getWorkersCount();
+    });
+    this.#note(workers === undefined ? "redis" : workers === 0 && jobs.length > 0 ? "worker" : undefined);
+  }
+
+  /** Takes back the jobs that nobody has begun. */
+  async close(jobs: readonly SegmentJob[]): Promise<void> {
+    await this.#ask(() => Promise.all(jobs.map((job) => this.#queue.remove(idOf(job)))));
+    await this.#ask(() => this.#queue.close());
+    this.connection.disconnect();
+  }
+
+  async #failed(id: string): Promise<void> {
+    const reason = (await this.#queue.getJob(id))?.failedReason;
+    if (this.#ours.has(id)) throw new UnsmearError(`A segment could not be done. ${reason}`);
+    await this.#queue.remove(id);
+  }
+
+  /** Nothing, if Redis does not answer. */
+  async #ask<T>(question: () => Promise<T>): Promise<T | undefined> {
+    if (this.connection.status !== "ready") return undefined;
+    return Promise.race([question(), setTimeout(ANSWER_MILLISECONDS, undefined, { ref: false })]).catch((error) => {
+      if (error instanceof UnsmearError) throw error;
+      if (this.connection.status !== "ready" || /LOADING/.test(String(error))) return undefined;
+      throw new UnsmearError(`Redis at ${this.address} refused a command (${String(error)}). Check its settings.`);
+    });
+  }
+
+  #note(what?: keyof typeof PATIENCE): void {
+    const trouble =
+      what === "redis"
+        ? `Redis at ${this.address} does not answer. Start it again`
+        : `No worker is listening at ${this.address}. Start one with "unsmear worker --queue ADDRESS"`;
+    if (what && what !== this.#missing?.what) this.onWarning(`${trouble} within ${PATIENCE[what]} s.`);
+    if (what !== this.#missing?.what) this.#missing = what && { what, since: Date.now() };
+    if (this.#missing && Date.now() - this.#missing.since > 1000 * PATIENCE[this.#missing.what]) {
+      throw new UnsmearError(`${trouble}, then give this command again. Finished segments are kept.`);
+    }
+  }
+}

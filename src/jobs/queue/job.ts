@@ -1,0 +1,63 @@
+// One segment's job, as it lies in Redis. docs/long-jobs.md describes the format; any change to it needs a new version.
+import { z } from "zod";
+import { UnsmearError } from "../../errors.js";
+import { encoderPresets, videoCodecs } from "../../media/codecs.js";
+import { VIDEO_METHODS } from "../restore-options.js";
+
+export const JOB_VERSION = 1;
+
+const count = z.int().nonnegative();
+const path = z.string().regex(/^[^\0]+$/);
+
+/** Only names and numbers: nothing here reaches ffmpeg as it is. */
+const Options = z.strictObject({
+  preset: z.enum(["fast", "balanced", "best"]).optional(),
+  method: z.enum(VIDEO_METHODS).optional(),
+  strength: z.number(),
+  shutter: z.union([z.number(), z.literal("auto")]).optional(),
+  defocus: z.boolean().optional(),
+  deinterlace: z.boolean(),
+  dualExposure: z.boolean(),
+  from: z.number(),
+  to: z.number().optional(),
+  crop: z.strictObject({ width: count, height: count, x: count, y: count }).optional(),
+  lossless: z.boolean(),
+  codec: z.enum(videoCodecs).optional(),
+  crf: z.number().optional(),
+  encoderPreset: z.enum(encoderPresets).optional(),
+});
+
+const SegmentJob = z.strictObject({
+  version: z.literal(JOB_VERSION),
+  tools: z.record(z.string(), z.string()),
+  /** Absolute, as the submitter sees them. */
+  input: path,
+  folder: path,
+  /** The output's name, which tells the container. */
+  output: path,
+  options: Options,
+  /** The index of the segment's first frame. */
+  first: count,
+  /** How many frames before that are read too. */
+  lead: count,
+  /** Of every frame that is read, the overlap included. */
+  times: z.array(z.number()).min(1),
+  /** Of those frames' SHA-1s, end to end. */
+  sha1: z.string(),
+  /** The time of each frame that comes out. */
+  shownAt: z.array(z.number()).min(1),
+});
+
+export type SegmentJob = z.infer<typeof SegmentJob>;
+
+export function checkJob(data: unknown): SegmentJob {
+  const version = z.object({ version: z.number() }).safeParse(data).data?.version;
+  if (version !== undefined && version !== JOB_VERSION) {
+    throw new UnsmearError(
+      `the job is of an incompatible version: ${version}, and not ${JOB_VERSION}. Install one release everywhere.`,
+    );
+  }
+  const { data: job, error } = SegmentJob.safeParse(data);
+  if (job) return job;
+  throw new UnsmearError(`the job is malformed (${[...error.issues[0].path, error.issues[0].message].join(": ")}).`);
+}

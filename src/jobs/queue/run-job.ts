@@ -1,0 +1,78 @@
+// A worker's part: check a job, read its frames, restore them, and leave the segment in the shared folder.
+import { basename } from "node:path";
+import { UnsmearError } from "../../errors.js";
+import { decode } from "../../media/decode.js";
+import { explainFileError } from "../../media/files.js";
+import type { Frame } from "../../video/frame.js";
+import type { RestoredFrame } from "../pipeline.js";
+import { differences, toolsOf } from "../segments/fingerprint.js";
+import { saveSegment, type Segment } from "../segments/segment-files.js";
+import { planVideo, restoreFrames, type VideoTask } from "../video-task.js";
+import { checkJob, type SegmentJob } from "./job.js";
+import { locate } from "./places.js";
+import { digestOf } from "./scan.js";
+
+export interface Accepted {
+  readonly job: SegmentJob;
+  readonly task: VideoTask;
+  readonly folder: string;
+}
+
+/** The frames that a seek gave are not those of an unbroken run. */
+class MissedFrames extends Error {}
+
+/** In seconds: the deinterlacer needs the frame before, and two clocks may round differently. */
+const [HEAD_START, SAME_MOMENT] = [0.5, 1e-4];
+
+/** Refuses a job that is malformed, reaches outside `root`, or would get other frames here than elsewhere. */
+export async function acceptJob(data: unknown, root: string, threads?: number): Promise<Accepted> {
+  const job = checkJob(data);
+  const { input, folder } = await locate(job, root).catch((error: unknown) => {
+    throw explainFileError(error, "read", job.input);
+  });
+  const task = await planVideo(input, basename(job.output), { ...job.options, threads });
+  const [unlike] = differences(await toolsOf(task), job.tools);
+  if (unlike)
+    throw new UnsmearError(`it is incompatible: ${unlike} is not the submitter's. Install the same everywhere.`);
+  return { job, task, folder };
+}
+
+/** By `seeking` to the first frame's time, or else by counting from the start of the video. */
+async function* framesOf(
+  { job, task: { plan } }: Accepted,
+  seeking: boolean,
+  signal: AbortSignal,
+): AsyncGenerator<Frame> {
+  const { times, first, lead } = job;
+  const from = Math.max(plan.span.from, times[0] - HEAD_START);
+  const digests: Buffer[] = [];
+  let index = 0;
+  for await (const { data, time } of decode(seeking ? { ...plan, span: { ...plan.span, from } } : plan, { signal })) {
+    if (seeking ? digests.length === 0 && time < times[0] - SAME_MOMENT : index++ < first - lead) continue;
+    yield { data, time: times[digests.length] };
+    if (digests.push(digestOf(data)) === times.length) break;
+  }
+  if (digestOf(Buffer.concat(digests)).toString("hex") !== job.sha1) throw new MissedFrames();
+}
+
+async function* restored(accepted: Accepted, seeking: boolean, signal: AbortSignal): AsyncGenerator<RestoredFrame> {
+  const { lead, shownAt } = accepted.job;
+  const isWanted = (position: number): boolean => position >= lead && position < lead + shownAt.length;
+  const read = (signal: AbortSignal): AsyncGenerator<Frame> => framesOf(accepted, seeking, signal);
+  let count = 0;
+  for await (const { frame, shutter } of restoreFrames(accepted.task, read, { signal, isWanted })) {
+    yield { frame: { data: frame.data, time: shownAt[count++] }, shutter };
+  }
+}
+
+export async function runJob(accepted: Accepted, signal: AbortSignal): Promise<Segment> {
+  const { job, task, folder } = accepted;
+  const attempt = (seeking: boolean): Promise<Segment> =>
+    saveSegment(task.written, { folder, first: job.first }, restored(accepted, seeking, signal), signal);
+  try {
+    return await (job.first === job.lead ? attempt(false) : attempt(true).catch(() => attempt(false)));
+  } catch (error) {
+    if (!(error instanceof MissedFrames)) throw explainFileError(error, "write", folder);
+    throw new UnsmearError(`${job.input} decodes to other frames here. Is it the same file, and the same ffmpeg?`);
+  }
+}

@@ -1,0 +1,72 @@
+// Restores what is missing on the queue's workers.
+import { basename, resolve } from "node:path";
+import { setTimeout } from "node:timers/promises";
+import { withoutSecrets } from "../../media/address.js";
+import { shapingOptions, toolsOf } from "../segments/fingerprint.js";
+import { placeFrames } from "../segments/placing.js";
+import type { SegmentWork } from "../segments/restore-here.js";
+import { frameCount, loadSegment, recordedSegments, type Segment } from "../segments/segment-files.js";
+import type { VideoOptions } from "../video-options.js";
+import { readFrames } from "../video-task.js";
+import { Board } from "./board.js";
+import { connectRedis } from "./connection.js";
+import { JOB_VERSION, type SegmentJob } from "./job.js";
+import { scanSegments } from "./scan.js";
+
+/** How often the folder is looked at, and the queue, in milliseconds. */
+const [LOOK_EVERY, TEND_EVERY] = [100, 1000];
+
+async function* jobsOf(work: SegmentWork, options: VideoOptions): AsyncGenerator<SegmentJob> {
+  const { task, folder, finished, segmentSeconds, signal, onWarning } = work;
+  const { preset, method, shutter, defocus, to } = options;
+  const common = {
+    version: JOB_VERSION,
+    tools: await toolsOf(task),
+    input: resolve(task.plan.source.input.name),
+    folder,
+    output: basename(task.plan.output),
+    options: { ...shapingOptions(options), preset, method, shutter, defocus, to: to === Infinity ? undefined : to },
+  } as const;
+  const frames = placeFrames(readFrames(task, { signal, onWarning }), task, segmentSeconds);
+  for await (const extent of scanSegments(frames, task.overlap)) {
+    if (!finished.some(({ first }) => first === extent.first)) yield { ...common, ...extent };
+  }
+}
+
+/** Gives the segments that the workers made. */
+export async function restoreOnQueue(work: SegmentWork, options: VideoOptions): Promise<Segment[]> {
+  const { folder, finished, signal, onWarning, onProgress } = work;
+  const board = new Board(await connectRedis(options.queue!), withoutSecrets(options.queue!), onWarning);
+  const [pending, made] = [new Map<number, SegmentJob>(), [] as Segment[]];
+  const isFinished = async ({ first }: SegmentJob): Promise<boolean> =>
+    (await recordedSegments(folder)).includes(first);
+
+  let tendedAt = -Infinity;
+  async function look(): Promise<void> {
+    for (const first of (await recordedSegments(folder)).filter((first) => pending.has(first))) {
+      const segment = await loadSegment(folder, first);
+      if (!segment) continue;
+      pending.delete(first);
+      made.push(segment);
+      onProgress(frameCount(finished) + frameCount(made));
+    }
+    if (performance.now() - tendedAt < TEND_EVERY) return;
+    await board.tend([...pending.values()], isFinished);
+    tendedAt = performance.now();
+  }
+
+  try {
+    for await (const job of jobsOf(work, options)) {
+      pending.set(job.first, job);
+      await board.tend([job], isFinished);
+      await look();
+    }
+    for (await look(); pending.size > 0; await look()) {
+      await setTimeout(LOOK_EVERY);
+      signal?.throwIfAborted();
+    }
+    return made;
+  } finally {
+    await board.close([...pending.values()]);
+  }
+}

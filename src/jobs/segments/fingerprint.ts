@@ -1,0 +1,78 @@
+// Everything that a job's segments depend on, by the names that a user knows it by.
+import { createHash } from "node:crypto";
+import { open, readFile, stat } from "node:fs/promises";
+import { packageFile, packageInfo } from "../../package-root.js";
+import type { Stages } from "../../video/stages.js";
+import { DEFAULT_SEGMENT_SECONDS, type VideoOptions } from "../video-options.js";
+import type { VideoTask } from "../video-task.js";
+
+export type Fingerprint = Record<string, string>;
+
+const SAMPLES = 64;
+const SAMPLE_BYTES = 2 ** 16;
+
+/** The options that shape the frames, with their defaults spelt out, so that giving one changes nothing. */
+export function shapingOptions(options: VideoOptions) {
+  const { preset = "balanced", method = "network", strength = 1, shutter = "auto", from = 0, to, crop } = options;
+  const { defocus = false, deinterlace = false, dualExposure = false, lossless = false } = options;
+  const { codec, crf, encoderPreset } = options;
+  const restoring = { preset, method, strength, shutter, defocus, deinterlace, dualExposure, from, to, crop };
+  return { ...restoring, lossless, codec, crf, encoderPreset };
+}
+
+/** Sizes, dates, and samples of the content: reading all of a long video would hold up a quick look at a part. */
+async function stampOf(files: readonly string[]): Promise<string> {
+  const hash = createHash("sha1");
+  for (const path of files) {
+    const { size, mtimeMs } = await stat(path);
+    hash.update(`${size} ${Math.floor(mtimeMs)}\n`);
+  }
+  const file = await open(files[0]);
+  try {
+    const step = Math.max(SAMPLE_BYTES, Math.ceil((await file.stat()).size / SAMPLES));
+    for (let i = 0; i < SAMPLES; i++) {
+      const { buffer, bytesRead } = await file.read(Buffer.alloc(SAMPLE_BYTES), 0, SAMPLE_BYTES, i * step);
+      hash.update(buffer.subarray(0, bytesRead));
+    }
+  } finally {
+    await file.close();
+  }
+  return hash.digest("hex");
+}
+
+async function modelsOf({ network, refined }: Stages): Promise<string> {
+  const hash = createHash("sha1");
+  for (const name of [network, refined && "best"]) {
+    // A missing model is reported, with its remedy, where it is loaded.
+    if (name) hash.update(await readFile(packageFile("models", `${name}.onnx`)).catch(() => ""));
+  }
+  return hash.digest("hex");
+}
+
+/** What must be the same wherever a job's segments are made. */
+export async function toolsOf({ plan, settings }: VideoTask): Promise<Fingerprint> {
+  return {
+    "the version of unsmear": packageInfo().version,
+    "the model": await modelsOf(settings.stages),
+    "the release of ffmpeg": String(plan.ffmpeg.libavformat),
+  };
+}
+
+export async function fingerprintOf(task: VideoTask, options: VideoOptions): Promise<Fingerprint> {
+  const { segmentSeconds = DEFAULT_SEGMENT_SECONDS } = options;
+  const all = { ...shapingOptions(options), segmentSeconds, ffmpegArgs: task.plan.userArgs.encoder };
+  const flags = Object.entries(all).map(([name, value]): [string, string] => [
+    `--${name.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`)}`,
+    JSON.stringify(value ?? null),
+  ]);
+  return {
+    "the input": await stampOf(task.plan.source.input.files),
+    ...Object.fromEntries(flags),
+    ...(await toolsOf(task)),
+  };
+}
+
+/** The names of what differs. What `earlier` does not know of came later, and so had its default then. */
+export function differences(earlier: Fingerprint, now: Fingerprint): string[] {
+  return Object.keys(earlier).filter((name) => earlier[name] !== now[name]);
+}

@@ -1,0 +1,70 @@
+// The `best` preset's second look. Restored frames give a finer flow than blurred ones, and each has gathered from
+// two frames further away. A second network chooses among them, and among solves that start from the draft.
+import { add, subtract } from "../imaging/arithmetic.js";
+import { estimateFlow } from "../imaging/flow.js";
+import { codedChange, toLight } from "../imaging/light.js";
+import { onnxModel } from "../imaging/onnx.js";
+import { createPlane, recycling } from "../imaging/plane.js";
+import { shrink } from "../imaging/resample.js";
+import { type Recipe, solveTiles } from "../imaging/tile-solve.js";
+import { pull } from "./alignment.js";
+import { type Candidates, describeBlur } from "./candidates.js";
+import { coarseSurplus } from "./deconvolve.js";
+import { alongDrafts, type Draft, type Pass, type Stretch } from "./drafts.js";
+import { pairOf } from "./motion.js";
+import { findNeighbours, REACH } from "./neighbourhood.js";
+import { chooseChange } from "./network.js";
+import { readLuma } from "./picture.js";
+import { poseProblem } from "./problem.js";
+import { showsBlur, type Treatment } from "./stages.js";
+
+const CAUTIOUS: Recipe = { lambda: 0.12 };
+const BOLD: Recipe = { lambda: 0.02 };
+const ALONE: Recipe = { lambda: 0.04, alone: true };
+
+/** How many times finer the flow between drafts is than that between blurred frames. */
+const FINER = 4;
+
+export const followDrafts: Pass = {
+  reach: 1,
+  run({ drafts, motions, centre }: Stretch): Draft {
+    if (centre === motions.length) return drafts[centre];
+    const scale = Math.max(1, motions[centre].scale / FINER);
+    const [earlier, later] = [centre, centre + 1].map((index) => shrink(drafts[index].luma, scale));
+    const motion = pairOf(estimateFlow(earlier, later), estimateFlow(later, earlier), scale);
+    return { ...drafts[centre], motion };
+  },
+};
+
+/** In the places of the first network's candidates, but for the last: that is the way back to the input. */
+export function gatherRefinements(
+  stretch: Stretch,
+  { shutter, stages }: Treatment,
+): Pick<Candidates, "changes" | "blur"> {
+  const { frames, drafts, centre, format } = stretch;
+  const { luma } = drafts[centre];
+  const [light, near] = [toLight(luma), alongDrafts(stretch)];
+  const problem = poseProblem(near, shutter, stages, light);
+  const [cautious, bold, alone] = solveTiles(problem.fine, [CAUTIOUS, BOLD, ALONE]);
+  const surplus = coarseSurplus(solveTiles(problem.coarse, [BOLD])[0], bold);
+  for (const solve of [cautious, bold, surplus, alone]) codedChange(light, solve, solve);
+  const neighbours = findNeighbours(near);
+  const borrowed = [-2, -1, 1, 2].map((wanted) => {
+    const track = neighbours.find(({ offset }) => offset === wanted)?.track;
+    if (!track) return createPlane(luma);
+    const [aligned] = pull([drafts[centre + wanted].luma], [luma], track, problem.flowScale);
+    return subtract(aligned, luma, aligned);
+  });
+  const retreat = subtract(readLuma(frames[centre].data, format), luma);
+  return { changes: [cautious, bold, surplus, ...borrowed, alone, retreat], blur: describeBlur(problem) };
+}
+
+export const refine: Pass = {
+  reach: REACH,
+  async run(stretch: Stretch, treatment: Treatment): Promise<Draft> {
+    const { luma } = stretch.drafts[stretch.centre];
+    if (!showsBlur(stretch, treatment)) return { luma };
+    const candidates = recycling(() => gatherRefinements(stretch, treatment));
+    return { luma: add(luma, await chooseChange(await onnxModel("best"), luma, candidates)) };
+  },
+};

@@ -1,0 +1,45 @@
+// `segment` and `motion-field` in a video. Each frame is restored from itself alone: its motion only hints at the lines.
+import { estimateNoise } from "../imaging/noise.js";
+import { createPlane, type Plane } from "../imaging/plane.js";
+import { shrink } from "../imaging/resample.js";
+import { type BlurField, undoField } from "../photo/dynamic/blur-field.js";
+import { CELL, type Cue, readCue } from "../photo/dynamic/cue.js";
+import { drawField } from "../photo/dynamic/field-maps.js";
+import { holdsWindow } from "../photo/dynamic/local-spectra.js";
+import { motionField } from "../photo/dynamic/motion-field.js";
+import { segmentField } from "../photo/dynamic/segment.js";
+import type { Pass } from "./drafts.js";
+import { findNeighbours, REACH } from "./neighbourhood.js";
+import { pathWeights, streaks } from "./paths.js";
+import { readLuma } from "./picture.js";
+import { showsBlur } from "./stages.js";
+
+/** A shaky frame's streaks are far from straight, and the solve has to put up with that as with noise. */
+const LEAST_NOISE = 0.02;
+const HOLD = 0.05;
+
+function passOf(findField: (blurred: Plane, noise: number, cue: Cue) => BlurField): Pass {
+  return {
+    reach: REACH,
+    run(stretch, treatment) {
+      const { frames, motions, centre, format } = stretch;
+      const luma = readLuma(frames[centre].data, format);
+      if (!showsBlur(stretch, treatment) || !holdsWindow(format)) return { luma };
+      const [neighbours, { scale }] = [findNeighbours(stretch), motions[0]];
+      const times = neighbours.map(({ time }) => time);
+      const { u, v } = streaks(neighbours, pathWeights(times, treatment.shutter, 1), scale);
+      const step = Math.max(CELL, 8 * scale);
+      const cue = readCue(luma, { u: shrink(u, step / scale), v: shrink(v, step / scale) }, step);
+      const noise = Math.max(estimateNoise(luma), LEAST_NOISE);
+      const field = findField(luma, noise, cue);
+      const anchors = [{ target: luma, weight: createPlane(luma, HOLD), tolerance: 1 }];
+      return {
+        luma: undoField(field, luma, { noise, effort: 0.5, anchors }),
+        maps: treatment.maps ? drawField(field, luma) : undefined,
+      };
+    },
+  };
+}
+
+export const bySegments = passOf(segmentField);
+export const byMotionField = passOf(motionField);
