@@ -3,12 +3,13 @@
 //   tsx bench/long-video.ts [length] [1080p] [4k] [4k-hdr] ... [-- flags for unsmear video]
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { findFfmpeg, quietly } from "../src/media/ffmpeg.js";
 import { run } from "../src/media/process.js";
 import { packageFile } from "../src/package-root.js";
+import { childrenMegabytes, readProc, residentMegabytes } from "./processes.js";
 
 interface Clip {
   readonly width: number;
@@ -47,18 +48,6 @@ async function render(path: string, { width, height, frames, hdr }: Clip): Promi
   if (status !== 0) throw new Error(log);
 }
 
-function readProc(pid: number, file: string): string {
-  try {
-    return readFileSync(`/proc/${pid}/${file}`, "utf8");
-  } catch {
-    return ""; // It has just ended.
-  }
-}
-
-function residentMegabytes(pid: number): number {
-  return (Number(/^VmRSS:\s*(\d+)/m.exec(readProc(pid, "status"))?.[1] ?? 0) * 1024) / 1e6;
-}
-
 /** The CPU time of all that this process has started and seen end. */
 function childrenCpuSeconds(): number {
   const fields = readProc(process.pid, "stat").split(") ")[1].split(" ");
@@ -75,10 +64,7 @@ async function measure(folder: string, clip: Clip, flags: readonly string[]): Pr
 
   let peak = { peakMegabytes: 0, ffmpegMegabytes: 0 };
   const watch = setInterval(() => {
-    const children = readProc(pid, `task/${pid}/children`).split(" ").filter(Boolean).map(Number);
-    // Until a new child has become ffmpeg, it shows its parent's memory.
-    const started = children.filter((child) => readProc(child, "cmdline") !== readProc(pid, "cmdline"));
-    const ffmpegMegabytes = started.reduce((sum, child) => sum + residentMegabytes(child), 0);
+    const ffmpegMegabytes = childrenMegabytes(pid);
     const peakMegabytes = ffmpegMegabytes + residentMegabytes(pid);
     if (peakMegabytes > peak.peakMegabytes) peak = { peakMegabytes, ffmpegMegabytes };
   }, 50);

@@ -4,9 +4,13 @@ import { availableParallelism, cpus, tmpdir } from "node:os";
 import { join } from "node:path";
 import { simdLevel } from "../src/imaging/addon.js";
 import { benchKernels } from "./kernels.js";
+import { benchLive } from "./live.js";
+import { benchLongJobs } from "./long-jobs.js";
 import { benchLongVideo } from "./long-video.js";
+import { benchMethods } from "./methods.js";
 import { benchPhotos } from "./photos.js";
 import { benchQuality, benchStages } from "./quality.js";
+import { benchSoak } from "./soak.js";
 import { type Baseline, benchSpeed, benchThreads, measureBaseline } from "./speed.js";
 
 const folder = mkdtempSync(join(tmpdir(), "unsmear-bench-"));
@@ -20,6 +24,10 @@ const parts: Record<string, () => Promise<void>> = {
   stills: async () => benchPhotos(folder, (await baseline()).seconds),
   quality: () => benchQuality(folder),
   stages: benchStages,
+  methods: () => benchMethods(folder),
+  live: async () => benchLive(await baseline()),
+  soak: () => benchSoak(folder),
+  "long-jobs": async () => benchLongJobs(folder, await baseline()),
   memory: () => benchLongVideo(),
 };
 

@@ -53,6 +53,11 @@ export async function benchPhotos(folder: string, baselineSeconds: number): Prom
   const [long, short, output] = ["long.jpg", "short.jpg", "still.jpg"].map((name) => join(folder, name));
   const cases = [
     { name: "blind photo, 800x800", size: { width: 800, height: 800 }, words: ["photo", long] },
+    ...["segment", "motion-field"].map((method) => ({
+      name: `${method}, 640x480`,
+      size: { width: 640, height: 480 },
+      words: ["photo", long, "--method", method],
+    })),
     { name: "pair, 800x600", size: { width: 800, height: 600 }, words: ["pair", long, short] },
     { name: "blind photo, 24 MP", size: { width: 6000, height: 4000 }, words: ["photo", long] },
   ];

@@ -8,13 +8,14 @@ import { restoreClip } from "./restore-clip.js";
 import { score } from "./scores.js";
 import { average, dataPath, ffmpeg, printTable, readClip } from "./support.js";
 
-interface Pair {
+export interface Pair {
   readonly name: string;
   readonly blurred: string;
   readonly sharp: string;
 }
 
-interface Outcome {
+export interface Outcome {
+  readonly secondsPerFrame: number;
   readonly shutter: number;
   readonly gain: number;
   readonly worstFrame: number;
@@ -23,10 +24,10 @@ interface Outcome {
   readonly flicker: string;
 }
 
-const signed = (value: number): string => `${value < 0 ? "" : "+"}${value.toFixed(2)}`;
+export const signed = (value: number): string => `${value < 0 ? "" : "+"}${value.toFixed(2)}`;
 const meanGain = (outcomes: readonly Outcome[]): string => signed(average(outcomes.map(({ gain }) => gain)));
 
-function pairs(): Pair[] {
+export function pairs(): Pair[] {
   const folder = dataPath("video-eval");
   if (!folder)
     return [{ name: "sample", blurred: packageFile("samples/blurred.mp4"), sharp: packageFile("samples/truth.mp4") }];
@@ -37,14 +38,21 @@ function pairs(): Pair[] {
   }));
 }
 
-async function evaluate(all: readonly Pair[], options: RestoreOptions, changed?: Partial<Stages>): Promise<Outcome[]> {
+export async function evaluate(
+  all: readonly Pair[],
+  options: RestoreOptions,
+  changed?: Partial<Stages>,
+): Promise<Outcome[]> {
   const outcomes = [];
   for (const { blurred, sharp } of all) {
     const [input, truth] = [readClip(blurred), readClip(sharp)];
+    const began = performance.now();
     const result = await restoreClip(input, options, changed);
+    const secondsPerFrame = (performance.now() - began) / 1000 / input.frames.length;
     const [before, after] = [score(input, truth), score(result, truth)];
     const gains = after.luma.map((value, i) => value - before.luma[i]);
     outcomes.push({
+      secondsPerFrame,
       shutter: result.shutter,
       gain: average(gains),
       worstFrame: Math.min(...gains),
@@ -65,7 +73,7 @@ function compressed(folder: string, pair: Pair): Pair {
 export async function benchQuality(folder: string): Promise<void> {
   const all = pairs();
   const squeezed = all.map((pair) => compressed(folder, pair));
-  for (const options of [{ preset: "balanced" }, { preset: "fast" }, { method: "flow" }] as const) {
+  for (const options of [{ preset: "best" }, { preset: "balanced" }, { preset: "fast" }, { method: "flow" }] as const) {
     const outcomes = await evaluate(all, options);
     const rows = outcomes.map(({ shutter, gain, worstFrame, chromaGain, ssim, flicker }, i) => {
       return [all[i].name, shutter.toFixed(2), ...[gain, worstFrame, chromaGain].map(signed), ssim, flicker];

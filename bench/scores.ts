@@ -1,6 +1,6 @@
 // How near a clip is to its sharp truth.
-import { dot, mean, multiply, subtract } from "../src/imaging/arithmetic.js";
-import { boxMean } from "../src/imaging/filters.js";
+import { subtract } from "../src/imaging/arithmetic.js";
+import { meanSquare, psnr, ssim } from "../src/imaging/metrics.js";
 import { type Plane, recycling } from "../src/imaging/plane.js";
 import { shrink } from "../src/imaging/resample.js";
 import { readSamples } from "../src/imaging/samples.js";
@@ -13,23 +13,6 @@ export interface Scores {
   readonly ssim: number;
   /** How much the error of 16x16 means changes from frame to frame, in grey levels. */
   readonly flicker: number;
-}
-
-const meanSquare = (plane: Plane): number => dot(plane, plane) / plane.data.length;
-const psnr = (error: Plane): number => 10 * Math.log10(255 ** 2 / Math.max(meanSquare(error), 1e-4));
-
-/** Wang et al. 2004, over 7x7 windows. */
-function ssim(a: Plane, b: Plane): number {
-  const [ma, mb, aa, bb, ab] = [a, b, multiply(a, a), multiply(b, b), multiply(a, b)].map(
-    (plane) => boxMean(plane, 3).data,
-  );
-  const local = ma.map((_, i) => {
-    const [product, squares] = [ma[i] * mb[i], ma[i] ** 2 + mb[i] ** 2];
-    return (
-      ((2 * product + 6.5) * (2 * (ab[i] - product) + 58.5)) / ((squares + 6.5) * (aa[i] + bb[i] - squares + 58.5))
-    );
-  });
-  return mean({ ...a, data: local });
 }
 
 export function score(clip: Clip, truth: Clip): Scores {

@@ -12,7 +12,7 @@ export interface Baseline {
 }
 
 const FRAMES = 140;
-const WAYS = [{ method: "flow" }, { preset: "fast" }, { preset: "balanced" }] as const;
+const WAYS = [{ method: "flow" }, { preset: "fast" }, { preset: "balanced" }, { preset: "best" }] as const;
 
 export async function measureBaseline(folder: string): Promise<Baseline> {
   const clip = join(folder, "baseline.mp4");

@@ -1,4 +1,4 @@
-// Wraps raw frames in Matroska (RFC 9559) for the encoder. Unlike NUT, it can state their colours and HDR data.
+// Wraps raw frames and sound in Matroska (RFC 9559) for the encoder. Unlike NUT, it can state their colours and HDR data.
 import type { FrameFormat } from "../video/frame.js";
 import type { Colour, MasteringDisplay } from "./colour.js";
 import { rawTag } from "./pixels.js";
@@ -28,6 +28,11 @@ const id = {
   maxFall: 0x55bd,
   masteringMetadata: 0x55d0,
   primaryRChromaticityX: 0x55d1,
+  audio: 0xe1,
+  samplingFrequency: 0xb5,
+  channels: 0x9f,
+  bitDepth: 0x6264,
+  simpleBlock: 0xa3,
   cluster: 0x1f43b675,
   timestamp: 0xe7,
   blockGroup: 0xa0,
@@ -37,8 +42,8 @@ const id = {
 
 const unknownSize = Buffer.from("01ffffffffffffff", "hex");
 
-/** Everything before the first frame. `interval` is the usual time between frames, in seconds. */
-export function matroskaHeader(format: FrameFormat, colour: Colour, interval: number): Buffer {
+/** Everything before the first frame. `interval` is the usual time between frames, in seconds. Sound is 16-bit stereo. */
+export function matroskaHeader(format: FrameFormat, colour: Colour, interval: number, soundRate?: number): Buffer {
   const video = [
     integer(id.pixelWidth, format.width),
     integer(id.pixelHeight, format.height),
@@ -57,7 +62,7 @@ export function matroskaHeader(format: FrameFormat, colour: Colour, interval: nu
     Buffer.from(id.segment.toString(16), "hex"),
     unknownSize,
     element(id.info, [integer(id.timestampScale, 1)]),
-    element(id.tracks, [element(id.trackEntry, track)]),
+    element(id.tracks, [element(id.trackEntry, track), ...(soundRate ? [soundTrack(soundRate)] : [])]),
   ]);
 }
 
@@ -67,6 +72,24 @@ export function matroskaFramePrefix(time: number, duration: number, frameBytes: 
   const block = element(id.block, [onTrackOneAtOnce], frameBytes);
   const group = element(id.blockGroup, [nanoseconds(id.blockDuration, duration), block], frameBytes);
   return element(id.cluster, [nanoseconds(id.timestamp, time), group], frameBytes);
+}
+
+export function matroskaSoundPrefix(time: number, bytes: number): Buffer {
+  const keyOnTrackTwoAtOnce = Buffer.from([0x82, 0, 0, 0x80]);
+  return element(
+    id.cluster,
+    [nanoseconds(id.timestamp, time), element(id.simpleBlock, [keyOnTrackTwoAtOnce], bytes)],
+    bytes,
+  );
+}
+
+function soundTrack(rate: number): Buffer {
+  return element(id.trackEntry, [
+    integer(id.trackNumber, 2),
+    integer(id.trackType, 2),
+    element(id.codecId, [Buffer.from("A_PCM/INT/LIT")]),
+    element(id.audio, [float(id.samplingFrequency, rate), integer(id.channels, 2), integer(id.bitDepth, 16)]),
+  ]);
 }
 
 function colourElement({ matrix, transfer, primaries, range, lightLevel, mastering }: Colour): Buffer {
@@ -82,11 +105,7 @@ function colourElement({ matrix, transfer, primaries, range, lightLevel, masteri
 
 function masteringElement({ red, green, blue, white, brightest, darkest }: MasteringDisplay): Buffer {
   const inOrderOfId = [...red, ...green, ...blue, ...white, brightest, darkest];
-  const fields = inOrderOfId.map((value, index) => {
-    const bytes = Buffer.alloc(8);
-    bytes.writeDoubleBE(value);
-    return element(id.primaryRChromaticityX + index, [bytes]);
-  });
+  const fields = inOrderOfId.map((value, index) => float(id.primaryRChromaticityX + index, value));
   return element(id.masteringMetadata, fields);
 }
 
@@ -99,6 +118,12 @@ function element(elementId: number, parts: Buffer[], following = 0): Buffer {
 
 function integer(elementId: number, value: number): Buffer {
   return element(elementId, [eightBytes(value)]);
+}
+
+function float(elementId: number, value: number): Buffer {
+  const bytes = Buffer.alloc(8);
+  bytes.writeDoubleBE(value);
+  return element(elementId, [bytes]);
 }
 
 function nanoseconds(elementId: number, seconds: number): Buffer {

@@ -1,4 +1,4 @@
-// Reads one stream of raw frames in NUT, the only container in which ffmpeg writes them with exact timestamps.
+// Reads raw frames and sound in NUT, the only container in which ffmpeg writes them with exact timestamps.
 // The names follow the format's specification. Checksums are skipped: the bytes have only crossed a pipe.
 import { Readable } from "node:stream";
 import type { Frame } from "../video/frame.js";
@@ -7,7 +7,12 @@ import type { Ratio } from "./ratio.js";
 
 const fileId = "nut/multimedia container\0";
 const startCodeByte = 0x4e;
-const startCodes = { main: "4d7a561f5f04ad", stream: "5311405bf2f9db", syncpoint: "4be4adeeca4569" };
+const startCodes = {
+  main: "4d7a561f5f04ad",
+  stream: "5311405bf2f9db",
+  syncpoint: "4be4adeeca4569",
+  info: "49ab68b596ba78",
+};
 const flag = {
   codedPts: 8,
   streamId: 16,
@@ -22,6 +27,7 @@ const flag = {
 /** What the first byte of a frame stands for. */
 interface FrameCode {
   flags: number;
+  streamId: number;
   ptsDelta: number;
   sizeMultiplier: number;
   sizeLsb: number;
@@ -30,37 +36,62 @@ interface FrameCode {
 }
 
 interface MainHeader {
-  timeBase: Ratio;
+  timeBases: Ratio[];
   frameCodes: FrameCode[];
   /** Common beginnings, which small frames leave out. */
   elisionHeaders: Uint8Array[];
 }
 
-/** Yields each frame in memory of its own. Throws EndOfStream if the stream stops in the middle of one. */
-export async function* readNut(stream: AsyncIterable<Uint8Array>, frameBytes: number): AsyncGenerator<Frame> {
+export interface NutStream {
+  readonly timeBase: Ratio;
+  /** A timestamp is usually sent modulo this. */
+  readonly ptsPeriod: number;
+  /** These are 0 or missing for sound. */
+  readonly width: number;
+  readonly height: number;
+  readonly pixelShape?: Ratio;
+  rate?: string;
+}
+
+export interface NutPacket extends Frame {
+  readonly streams: readonly NutStream[];
+  readonly index: number;
+}
+
+/** Yields each packet in memory of its own. Throws EndOfStream if the stream stops in the middle of one. */
+export async function* readNutPackets(stream: AsyncIterable<Uint8Array>): AsyncGenerator<NutPacket> {
   const reader = new ByteReader(stream);
   if ((await reader.bytes(fileId.length)).toString() !== fileId) throw new Error("ffmpeg did not send NUT");
-  let main: MainHeader | undefined;
-  let ptsPeriod = 0;
-  let pts = 0;
+  const streams: NutStream[] = [];
+  let [main, pts] = [undefined as MainHeader | undefined, [] as number[]];
 
   while (!(await reader.atEnd())) {
     const code = await reader.byte();
     if (code === startCodeByte) {
       const { startCode, body } = await readPacket(reader);
       if (startCode === startCodes.main) main = await readMainHeader(body);
-      if (startCode === startCodes.stream) ptsPeriod = await readPtsPeriod(body);
-      if (startCode === startCodes.syncpoint) pts = await unsigned(body);
+      if (startCode === startCodes.stream) streams[await unsigned(body)] = await readStreamHeader(body, main!);
+      if (startCode === startCodes.syncpoint) pts = syncedPts(await unsigned(body), main!, streams);
+      if (startCode === startCodes.info) await readRate(body, streams);
       continue;
     }
     if (!main) throw new Error("ffmpeg sent a frame before its header");
-    const { codedPts, size, headerIndex } = await readFrameHeader(reader, main.frameCodes[code]);
-    if (size !== frameBytes) throw new Error(`ffmpeg sent a frame of ${size} bytes, not ${frameBytes}`);
-    pts = codedPts === undefined ? pts + main.frameCodes[code].ptsDelta : fullPts(codedPts, pts, ptsPeriod);
+    const { index, codedPts, size, headerIndex } = await readFrameHeader(reader, main.frameCodes[code]);
+    const { ptsPeriod, timeBase } = streams[index];
+    pts[index] =
+      codedPts === undefined ? pts[index] + main.frameCodes[code].ptsDelta : fullPts(codedPts, pts[index], ptsPeriod);
     const elided = main.elisionHeaders[size > 4096 ? 0 : headerIndex];
     const rest = await reader.bytes(size - elided.length);
     const data = elided.length > 0 ? Uint8Array.from([...elided, ...rest]) : rest;
-    yield { data, time: (pts * main.timeBase.num) / main.timeBase.den };
+    yield { streams, index, data, time: (pts[index] * timeBase.num) / timeBase.den };
+  }
+}
+
+/** For a stream of frames alone. */
+export async function* readNut(stream: AsyncIterable<Uint8Array>, frameBytes: number): AsyncGenerator<Frame> {
+  for await (const { data, time } of readNutPackets(stream)) {
+    if (data.length !== frameBytes) throw new Error(`ffmpeg sent a frame of ${data.length} bytes, not ${frameBytes}`);
+    yield { data, time };
   }
 }
 
@@ -72,28 +103,30 @@ async function readPacket(reader: ByteReader): Promise<{ startCode: string; body
 }
 
 async function readMainHeader(body: ByteReader): Promise<MainHeader> {
-  const [version, streams, , timeBases] = await several(body, 4);
-  if (version !== 3 || streams !== 1 || timeBases !== 1) throw new Error("ffmpeg sent an unexpected kind of NUT");
-  const [num, den] = await several(body, 2);
+  const [version, , , count] = await several(body, 4);
+  if (version !== 3) throw new Error("ffmpeg sent an unexpected kind of NUT");
+  const timeBases: Ratio[] = [];
+  while (timeBases.length < count) timeBases.push({ num: await unsigned(body), den: await unsigned(body) });
   const frameCodes = await readFrameCodes(body);
   const elisionHeaders: Uint8Array[] = [new Uint8Array()];
-  for (let left = await unsigned(body); left > 0; left--) elisionHeaders.push(await body.bytes(await unsigned(body)));
-  return { timeBase: { num, den }, frameCodes, elisionHeaders };
+  for (let left = await unsigned(body); left > 0; left--) elisionHeaders.push(await counted(body));
+  return { timeBases, frameCodes, elisionHeaders };
 }
 
 /** The table comes in runs, each of which inherits what it leaves out from the one before. */
 async function readFrameCodes(body: ByteReader): Promise<FrameCode[]> {
   const table: FrameCode[] = [];
-  let [ptsDelta, sizeMultiplier, headerIndex] = [0, 1, 0];
+  let [ptsDelta, sizeMultiplier, streamId, headerIndex] = [0, 1, 0, 0];
   while (table.length < 256) {
     const flags = await unsigned(body);
     const fields: (number | undefined)[] = await several(body, await unsigned(body));
-    const [delta, multiplier, , firstLsb = 0, reservedCount = 0, count, , index] = fields;
+    const [delta, multiplier, stream, firstLsb = 0, reservedCount = 0, count, , index] = fields;
     if (delta !== undefined) ptsDelta = delta % 2 ? (delta + 1) / 2 : -delta / 2;
     sizeMultiplier = multiplier ?? sizeMultiplier;
+    streamId = stream ?? streamId;
     headerIndex = index ?? headerIndex;
     for (let step = 0; step < (count ?? sizeMultiplier - firstLsb); step++) {
-      const entry = { flags, ptsDelta, sizeMultiplier, sizeLsb: firstLsb + step, reservedCount, headerIndex };
+      const entry = { flags, streamId, ptsDelta, sizeMultiplier, sizeLsb: firstLsb + step, reservedCount, headerIndex };
       if (table.length === startCodeByte) table.push(entry); // That byte never begins a frame, and is not counted.
       table.push(entry);
     }
@@ -101,28 +134,51 @@ async function readFrameCodes(body: ByteReader): Promise<FrameCode[]> {
   return table;
 }
 
-/** A timestamp is usually sent modulo this. */
-async function readPtsPeriod(streamHeader: ByteReader): Promise<number> {
-  const [, , tagLength] = await several(streamHeader, 3);
-  await streamHeader.bytes(tagLength);
-  const [, shift] = await several(streamHeader, 2);
-  return 2 ** shift;
+/** What follows the stream's number. */
+async function readStreamHeader(body: ByteReader, { timeBases }: MainHeader): Promise<NutStream> {
+  const isVideo = (await unsigned(body)) === 0;
+  await counted(body);
+  const [timeBaseId, shift] = await several(body, 5);
+  await counted(body);
+  const [width, height, num, den] = isVideo ? await several(body, 4) : [0, 0, 0, 0];
+  return {
+    timeBase: timeBases[timeBaseId],
+    ptsPeriod: 2 ** shift,
+    width,
+    height,
+    pixelShape: num ? { num, den } : undefined,
+  };
+}
+
+/** ffmpeg writes every tag as text. */
+async function readRate(info: ByteReader, streams: readonly NutStream[]): Promise<void> {
+  const [streamPlusOne, , , , count] = await several(info, 5);
+  for (let left = streamPlusOne > 0 ? count : 0; left > 0; left--) {
+    const [name, , value] = [await counted(info), await unsigned(info), await counted(info)];
+    if (name.toString() === "r_frame_rate") streams[streamPlusOne - 1].rate = value.toString();
+  }
+}
+
+/** A syncpoint's time on each stream's clock, rounded down. */
+function syncedPts(coded: number, { timeBases }: MainHeader, streams: readonly NutStream[]): number[] {
+  const [ticks, from] = [BigInt(Math.floor(coded / timeBases.length)), timeBases[coded % timeBases.length]];
+  return streams.map(({ timeBase: to }) => Number((ticks * BigInt(from.num * to.den)) / BigInt(from.den * to.num)));
 }
 
 async function readFrameHeader(
   reader: ByteReader,
   code: FrameCode,
-): Promise<{ codedPts?: number; size: number; headerIndex: number }> {
+): Promise<{ index: number; codedPts?: number; size: number; headerIndex: number }> {
   const flags = code.flags & flag.coded ? code.flags ^ (await unsigned(reader)) : code.flags;
   const field = async (bit: number): Promise<number | undefined> => (flags & bit ? unsigned(reader) : undefined);
-  await field(flag.streamId);
+  const index = (await field(flag.streamId)) ?? code.streamId;
   const codedPts = await field(flag.codedPts);
   const size = code.sizeLsb + code.sizeMultiplier * ((await field(flag.sizeMsb)) ?? 0);
   await field(flag.matchTime);
   const headerIndex = (await field(flag.headerIndex)) ?? code.headerIndex;
   await several(reader, (await field(flag.reserved)) ?? code.reservedCount);
   if (flags & flag.checksum) await reader.bytes(4);
-  return { codedPts, size, headerIndex };
+  return { index, codedPts, size, headerIndex };
 }
 
 function fullPts(coded: number, previous: number, period: number): number {
@@ -144,4 +200,8 @@ async function several(reader: ByteReader, count: number): Promise<number[]> {
   const values = [];
   while (values.length < count) values.push(await unsigned(reader));
   return values;
+}
+
+async function counted(reader: ByteReader): Promise<Buffer> {
+  return reader.bytes(await unsigned(reader));
 }

@@ -1,7 +1,7 @@
 import { badOption, OptionError, UnsmearError } from "../errors.js";
 import { type CodecName, type Encoder, type EncoderPreset, encoders, type VideoCodec } from "./codecs.js";
 import { codes, type Colour } from "./colour.js";
-import { type Container, isPictures, isQuickTimeFamily } from "./containers.js";
+import { type Container, isPictures, isQuickTimeFamily, stagingMuxer } from "./containers.js";
 import { type Ffmpeg, whichFfmpegCan } from "./ffmpeg.js";
 import { conversionCost, describeLayout, lossyCost, type PixelLayout } from "./pixels.js";
 import type { Picture } from "./plan-picture.js";
@@ -160,8 +160,8 @@ function storedColour({ format, colour }: Picture, { encoder, layout }: Choice):
 }
 
 /** AVI cannot say when a frame is shown; and old ffmpeg may end an MP4 before its last frames, if their pace is uneven. */
-function mayReorder({ muxer }: Container, ffmpeg: Ffmpeg): boolean {
-  return muxer !== "avi" && (ffmpeg.since("5.1") || !isQuickTimeFamily(muxer));
+function mayReorder(container: Container, ffmpeg: Ffmpeg): boolean {
+  return container.muxer !== "avi" && (ffmpeg.since("5.1") || !isQuickTimeFamily(stagingMuxer(container)));
 }
 
 function timeBaseFor({ video }: Source, container: Container, encoder: Encoder): Ratio {

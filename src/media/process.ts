@@ -2,6 +2,7 @@ import { type ChildProcess, spawn } from "node:child_process";
 import { basename, resolve } from "node:path";
 import type { Readable, Writable } from "node:stream";
 import { text } from "node:stream/consumers";
+import { withoutSecrets } from "./address.js";
 
 export interface Ending {
   /** The exit status, or null if the program was killed or never started. */
@@ -16,6 +17,8 @@ export interface Running {
   readonly stdout: Readable;
   /** Settles once the program is gone, and never rejects. */
   readonly ended: Promise<Ending>;
+  /** The log so far, once it matches or the program is gone. */
+  logWith(pattern: RegExp): Promise<string>;
   /** Ends the program, if it is still there, and waits until it is gone. */
   stop(): Promise<Ending>;
 }
@@ -30,7 +33,8 @@ function killChildren(): void {
 /** Starts a program, with no shell. It does not outlive `signal` or this process. */
 export function start(program: string, args: readonly string[], signal?: AbortSignal, cwd?: string): Running {
   signal?.throwIfAborted();
-  if (process.env.UNSMEAR_DEBUG) console.error(JSON.stringify([program, ...args]));
+  if (process.env.UNSMEAR_DEBUG)
+    console.error(JSON.stringify([program, ...args.map((arg) => (/^\w+:\/\//.test(arg) ? withoutSecrets(arg) : arg))]));
   // The log is read by us, so it must be plain; and no report file may appear among the user's.
   // Without GCONV_PATH, static builds load the system's character sets to read an MPEG-TS channel's name, and crash.
   const env = { GCONV_PATH: "", ...process.env, AV_LOG_FORCE_NOCOLOR: "1", FFREPORT: undefined };
@@ -66,7 +70,13 @@ export function start(program: string, args: readonly string[], signal?: AbortSi
       settle({ status: child.pid === undefined ? null : status, signal: killedBy, log });
     });
   });
-  return { stdin: child.stdin, stdout: child.stdout, ended, stop: () => (kill(), ended) };
+  const logWith = (pattern: RegExp): Promise<string> =>
+    new Promise((settle) => {
+      const look = (): void => void (pattern.test(log) ? settle(log) : child.stderr.once("data", look));
+      look();
+      void ended.then(() => settle(log));
+    });
+  return { stdin: child.stdin, stdout: child.stdout, ended, logWith, stop: () => (kill(), ended) };
 }
 
 /** Runs a program to its end, and collects what it prints. */

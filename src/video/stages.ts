@@ -19,7 +19,7 @@ export interface Stages {
   readonly defocus?: boolean;
   /** Whether the result gets a second look, by the `best` model. */
   readonly refined?: boolean;
-  /** Lets training treat a small crop as part of a large frame, whose flow is coarser. A power of two, from 2. */
+  /** Makes the flow coarser: for a live feed, or a training crop that stands for a large frame. A power of two, from 2. */
   readonly leastFlowScale?: number;
 }
 

@@ -29,7 +29,7 @@ test("--json prints one object, and the flags reach the encoder and the muxer", 
   expect([status, stderr]).toEqual([0, ""]);
   const positive = expect.toSatisfy((value) => value > 0);
   expect(JSON.parse(stdout)).toEqual({
-    ...{ input: short, output: "a.mkv", frames: 5, width: 32, height: 16, warnings: [] },
+    ...{ input: short, output: "a.mkv", frames: 5, resumedFrames: 0, width: 32, height: 16, warnings: [] },
     ...{ seconds: positive, fps: positive, shutter: expect.any(Number) },
   });
   expect(readFileSync(join(cwd, "a.mkv"), "latin1")).toMatch(/cabac=0.* keyint=3 .*crf=23.0/);
@@ -111,9 +111,10 @@ describe.skipIf(process.platform !== "linux")("when the work is cut off", () => 
     ["a full disk under the encoder", "*pipe:0*", toFullDisk, /Cannot write out.mp4: the disk is full/],
     ["a full disk under the muxer", "*/partial", toFullDisk, /Cannot write out.mp4: the disk is full/],
     ["the decoder dying", "*pipe:1*", '"$real" "$@" | head -c 50000; kill -SEGV $$', /ffmpeg died .* reading/],
-  ])("%s is not taken for the end", async (_, pattern, commands, message) => {
+  ])("%s is not taken for the end", async (fault, pattern, commands, message) => {
     const { status, stderr } = await video([short, "-o", "out.mp4"], rigged(pattern, commands));
     expect([status, stderr]).toEqual([1, expect.stringMatching(message)]);
-    expect(readdirSync(cwd)).toEqual([]);
+    // By then a segment is finished, and worth keeping.
+    expect(readdirSync(cwd)).toEqual(fault.endsWith("muxer") ? [".out.mp4.unsmear"] : []);
   });
 });

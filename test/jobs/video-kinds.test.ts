@@ -63,6 +63,7 @@ const kinds = {
   "uneven.mp4": ["h264", plainly(both, uneven, everyFrame)],
   "late-sound.mp4": ["h264", plainly(picture(0.4, "96x64", "30000/1001"), "-itsoffset 0.237", sound())],
   "late-start.mp4": ["h264", plainly(both, "-output_ts_offset 5.5")],
+  "open-gop.mp4": ["h264", plainly(both, "-x264-params open-gop=1:keyint=4:min-keyint=4:bframes=3:b-adapt=0")],
   "fragmented.mp4": ["h264", plainly(both, "-movflags dash -g 5")],
   "live.mkv": ["h264", plainly(both, "-c:a libopus -live 1")],
   "one-frame.mp4": ["h264", plainly(picture(0.04, "16x16"))],
@@ -105,8 +106,9 @@ const restore = (name, extension = extname(name), options = {}) =>
 describe.each(builds)("with %s", (_, build) => {
   useFfmpeg(build);
 
-  test.each(Object.keys(kinds))("%s comes back whole", async (name) => {
-    const { output, warnings } = await restore(name);
+  const ways = Object.keys(kinds).flatMap((name) => [5, 0.15].map((segmentSeconds) => [name, segmentSeconds]));
+  test.each(ways)("%s comes back whole from segments of %s s", async (name, segmentSeconds) => {
+    const { output, warnings } = await restore(name, undefined, { segmentSeconds });
     expect(warnings).toEqual([]);
     const { codec, duration } = expectSameVideo(output, source(name), {
       bundled: Boolean(build) || !tools.since("5.1"),

@@ -1,15 +1,25 @@
 import { spawn } from "node:child_process";
+import { onTestFinished, vi } from "vitest";
 import { packageFile } from "../../src/package-root.js";
 
-/** Runs the built command. The promise also carries the process, for tests that interrupt it. */
-export function unsmear(args, { cwd = undefined, env = {} } = {}) {
+/** Runs the built command. The promise also carries the process, and what it has `printed` so far. */
+export function unsmear(args, { cwd = undefined, env = {}, encoding = "utf8" } = {}) {
   const child = spawn(process.execPath, [packageFile("dist", "cli", "main.js"), ...args], {
     cwd,
     env: { ...process.env, ...env },
   });
   const printed = { stdout: "", stderr: "" };
-  for (const name of ["stdout", "stderr"])
-    child[name].setEncoding("utf8").on("data", (text) => (printed[name] += text));
+  child.stdout.setEncoding(encoding).on("data", (text) => (printed.stdout += text));
+  child.stderr.setEncoding("utf8").on("data", (text) => (printed.stderr += text));
   const ended = new Promise((resolve) => child.on("close", (status) => resolve({ status, ...printed })));
-  return Object.assign(ended, { child });
+  return Object.assign(ended, { child, printed });
 }
+
+/** The same, for a command that would outlive the test. */
+export function inBackground(args, options = {}) {
+  const job = unsmear(args, options);
+  onTestFinished(() => (job.child.kill("SIGKILL"), job));
+  return job;
+}
+
+export const until = (condition) => vi.waitUntil(condition, { timeout: 120_000, interval: 10 });

@@ -105,9 +105,14 @@ export function inspect(path) {
 
 /** When the first sample louder than a whisper is due, on the file's clock. */
 export function soundOnset(path) {
-  const log = ffmpeg("-copyts", ["-i", `file:${path}`], "-vn -af aformat=s16:channel_layouts=mono -f framecrc -");
+  // With no offset, ffmpeg would move the sound of a transport stream that starts at zero.
+  const log = ffmpeg(
+    "-copyts -itsoffset 1",
+    ["-i", `file:${path}`],
+    "-vn -af aformat=s16:channel_layouts=mono -f framecrc -",
+  );
   const [, rate, first] = /#tb 0: 1\/(\d+)[^]*?^0, *(-?\d+)/m.exec(log.toString()).map(Number);
   const bytes = ffmpeg(["-i", `file:${path}`], "-vn -ac 1 -f s16le -");
   const samples = new Int16Array(Uint8Array.from(bytes).buffer);
-  return (first + samples.findIndex((sample) => Math.abs(sample) > 2000)) / rate;
+  return (first + samples.findIndex((sample) => Math.abs(sample) > 2000)) / rate - 1;
 }

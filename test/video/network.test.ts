@@ -19,18 +19,19 @@ function probe(count, width, height, size, offset) {
   return viewPlanes(data, { width, height });
 }
 
-describe.each([
+test.each([
   ["fast", 7],
   ["balanced", 9],
-])("the %s model", (name, changes) => {
-  test("is under 5 MB, and gives the values that PyTorch gave", async () => {
-    expect(statSync(`models/${name}.onnx`).size).toBeLessThan(5e6);
-    const saved = Float32Array.from(JSON.parse(readFileSync(`test/fixtures/${name}-network.json`, "utf8")));
-    const candidates = { changes: probe(changes, 48, 32, 0.05, 0), blur: probe(3, 12, 8, 0.1, 0.3) };
-    const change = await chooseChange(await onnxModel(name), probe(1, 48, 32, 0.3, 0.5)[0], candidates);
-    expect(largestGap(change, { data: saved, width: 48, height: 32 })).toBeLessThan(1e-4);
-  });
+  ["best", 9],
+])("the %s model is under 5 MB, and gives the values that PyTorch gave", async (name, changes) => {
+  expect(statSync(`models/${name}.onnx`).size).toBeLessThan(5e6);
+  const saved = Float32Array.from(JSON.parse(readFileSync(`test/fixtures/${name}-network.json`, "utf8")));
+  const candidates = { changes: probe(changes, 48, 32, 0.05, 0), blur: probe(3, 12, 8, 0.1, 0.3) };
+  const change = await chooseChange(await onnxModel(name), probe(1, 48, 32, 0.3, 0.5)[0], candidates);
+  expect(largestGap(change, { data: saved, width: 48, height: 32 })).toBeLessThan(1e-4);
+});
 
+describe.each(["fast", "balanced"])("the %s model", (name) => {
   test("leaves no seam between tiles", async () => {
     const clip = film({ width: 427, height: 301 });
     const candidates = gatherCandidates(poseProblem(neighbourhoods(clip)[2], clip.shutter, PRESETS[name]), name);

@@ -50,9 +50,12 @@ async function modelsOf({ network, refined }: Stages): Promise<string> {
 }
 
 /** What must be the same wherever a job's segments are made. */
-export async function toolsOf({ plan, settings }: VideoTask): Promise<Fingerprint> {
+export async function toolsOf({ plan, written, settings }: VideoTask): Promise<Fingerprint> {
+  const { encoder, pixelFormat, args } = written.encoding;
   return {
-    "the version of unsmear": packageInfo().version,
+    // Releases before 1.0 count as of version 1, so that their work outlives that step too.
+    "the major version of unsmear": String(Math.max(1, parseInt(packageInfo().version, 10))),
+    "the encoding": [encoder.name, pixelFormat, ...args].join(" "),
     "the model": await modelsOf(settings.stages),
     "the release of ffmpeg": String(plan.ffmpeg.libavformat),
   };

@@ -1,22 +1,23 @@
 // The spectral cue (Kim and Lee 2014): a first guess at each cell's line, from the spectrum round it.
-import { mapPlane, scale, subtract } from "../../imaging/arithmetic.js";
+import { mapPlane } from "../../imaging/arithmetic.js";
 import { cutLabels } from "../../imaging/graph-cut.js";
-import { type Plane, recycling, type Size } from "../../imaging/plane.js";
+import { type Plane, type Size } from "../../imaging/plane.js";
+import { clamp } from "../../imaging/tiling.js";
 import type { Flow } from "../../imaging/warp.js";
 import { lineAt, lineField } from "./line-field.js";
-import { CANDIDATES, distance, fadingKernel, lineKernel, nearestCandidate } from "./lines.js";
+import { CANDIDATES, distance, lineKernel, nearestCandidate } from "./lines.js";
 import { type LocalSpectra, localSpectra } from "./local-spectra.js";
+import { steepnessAlong } from "./slope-bound.js";
 
 /** The side of a cell, in pixels. */
 export const CELL = 16;
 
-/** Costs, in the cue's unit, for each pixel of a line's length and of its distance from a hint. */
-const PRICE = { length: 0.0012, hint: 0.02 };
+/** Costs, in the cue's unit, for each pixel of a line's length and of its distance from a hint, and for too steep a rise. */
+const PRICE = { length: 0.0012, hint: 0.02, rise: 0.15 };
+const STEEPEST = 1.2;
 /** What neighbours pay for differing at all, and for each pixel between their lines, up to `most`. */
 const DISAGREEMENT = { fixed: 0.004, perPixel: 0.012, most: 8 };
 const MOST_LABELS = 120;
-const GRAIN_ANGLES = 32;
-const GRAIN_LENGTHS = [1.5, 4, 12];
 
 export interface Cue {
   readonly grid: Size;
@@ -27,27 +28,14 @@ export interface Cue {
   readonly costs: readonly Plane[];
 }
 
-/** Straight edges look like blur along them in all but its valleys. For each angle, what that alone explains. */
-function grainCosts(spectra: LocalSpectra): Plane[] {
-  return Array.from({ length: GRAIN_ANGLES }, (_, i) =>
-    recycling(() => {
-      const angle = (Math.PI * i) / GRAIN_ANGLES;
-      const streaks = GRAIN_LENGTHS.map((length) => ({ u: length * Math.cos(angle), v: length * Math.sin(angle) }));
-      const costs = spectra.costs(streaks.map(fadingKernel));
-      return mapPlane(spectra.grid, (cell) => Math.min(0, ...costs.map(({ data }) => data[cell])));
-    }),
-  );
-}
-
 /** In a video, each cell's motion gives a `hint`, and lines far from it cost more. */
 export function readCue(luma: Plane, hint?: Flow, step = CELL): Cue {
   const spectra = localSpectra(luma, step);
   const costs = spectra.costs(CANDIDATES.map(lineKernel));
-  const grains = grainCosts(spectra);
-  CANDIDATES.forEach(({ u, v }, i) => {
-    if (i === 0) return;
-    const grain = grains[Math.round((Math.atan2(v, u) / Math.PI) * GRAIN_ANGLES) % GRAIN_ANGLES];
-    scale(subtract(costs[i], grain, costs[i]), 1, PRICE.length * Math.hypot(u, v), costs[i]);
+  const steepnessOf = steepnessAlong(luma, step);
+  CANDIDATES.forEach((line, i) => {
+    const [{ data }, forLength] = [costs[i], PRICE.length * Math.hypot(line.u, line.v)];
+    steepnessOf(line).forEach((rise, cell) => (data[cell] += forLength + PRICE.rise * clamp(rise - STEEPEST, 0, 2)));
   });
   for (let cell = 0; hint && cell < hint.u.data.length; cell++) {
     const line = lineAt(hint, cell);

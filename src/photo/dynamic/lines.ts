@@ -54,10 +54,3 @@ export function lineKernel({ u, v }: Line): Plane {
   const along = Array.from({ length: count }, (_, i) => share * ((i + 0.5) / count - 0.5));
   return kernelOf(along.map((t) => ({ x: t * u, y: t * v, weight: 1 })));
 }
-
-/** A streak that fades by 1 / e along each length of the line. Its spectrum has a line's ridge, but not its valleys. */
-export function fadingKernel({ u, v }: Line): Plane {
-  const count = 12 * Math.ceil(Math.hypot(u, v));
-  const along = Array.from({ length: count }, (_, i) => (3 * (i + 0.5)) / count);
-  return kernelOf(along.map((t) => ({ x: (t - 1.5) * u, y: (t - 1.5) * v, weight: Math.exp(-t) })));
-}

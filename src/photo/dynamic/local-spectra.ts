@@ -18,6 +18,7 @@ const BAND = { low: 0.04, high: 0.36 };
 const FADE = 17;
 /** No valley is deeper than this share of the power: real streaks are never quite even. */
 const FLOOR = 0.002;
+/** A scene may favour some directions too. At 1 that would be free, and only a kernel's valleys would count. */
 const LEEWAY = 0.85;
 /** The noise's power, against the scene's at 0.25 cycles per pixel. Each window takes the level that suits it. */
 const NOISE_LEVELS = [0.003, 0.04, 0.5];
@@ -26,11 +27,8 @@ const SOFTNESS = { moving: [0.2, 0.7], still: [0, 0.4, 0.7, 1, 1.5, 2.2] };
 
 export interface LocalSpectra {
   readonly grid: Size;
-  /**
-   * For each kernel, how much less likely it makes each window than no blur does, in nats for each frequency.
-   * A scene may favour some directions too: at a `leeway` of 1 that is free, and only the kernel's valleys count.
-   */
-  costs(kernels: readonly Plane[], leeway?: number): Plane[];
+  /** For each kernel, how much less likely it makes each window than no blur does, in nats for each frequency. */
+  costs(kernels: readonly Plane[]): Plane[];
 }
 
 export function holdsWindow({ width, height }: Size): boolean {
@@ -84,7 +82,7 @@ function passedPower(kernel: Plane, fade: Plane): Plane {
 }
 
 /** The cost of each window under the best of the kernel's variants, up to a term that is the same for all kernels. */
-function costOf(heights: readonly Plane[], passed: Plane, softness: readonly number[], leeway: number): Plane {
+function costOf(heights: readonly Plane[], passed: Plane, softness: readonly number[]): Plane {
   const variants = softness.flatMap((sigma) => NOISE_LEVELS.map((noise) => ({ sigma, noise })));
   const [inverses, logs] = [matrices(variants.length), new Float64Array(variants.length)];
   variants.forEach(({ sigma, noise }, row) => {
@@ -108,7 +106,7 @@ function costOf(heights: readonly Plane[], passed: Plane, softness: readonly num
         total += sums[sector][at];
         product *= sums[sector][at];
       }
-      least = Math.min(least, logs[row] + (1 - leeway) * Math.log(total) + (leeway * Math.log(product)) / SECTORS);
+      least = Math.min(least, logs[row] + (1 - LEEWAY) * Math.log(total) + (LEEWAY * Math.log(product)) / SECTORS);
     }
     return least;
   });
@@ -121,12 +119,12 @@ export function localSpectra(luma: Plane, step: number): LocalSpectra {
   const fade = mapPlane(SQUARE, (i) => {
     return Math.exp(-(signed(i % WINDOW) ** 2 + signed(Math.floor(i / WINDOW)) ** 2) / (2 * FADE ** 2));
   });
-  const still = recycling(() => costOf(heights, passedPower(impulse(), fade), SOFTNESS.still, LEEWAY)).data;
-  const costs = (kernels: readonly Plane[], leeway = LEEWAY): Plane[] => {
+  const still = recycling(() => costOf(heights, passedPower(impulse(), fade), SOFTNESS.still)).data;
+  const costs = (kernels: readonly Plane[]): Plane[] => {
     return kernels.map((kernel) =>
       recycling(() => {
         if (kernel.data.length === 1) return createPlane(grid);
-        const { data } = costOf(heights, passedPower(kernel, fade), SOFTNESS.moving, leeway);
+        const { data } = costOf(heights, passedPower(kernel, fade), SOFTNESS.moving);
         return mapPlane(grid, (cell) => data[cell] - still[cell]);
       }),
     );

@@ -1,7 +1,8 @@
 // The `motion-field` method (Kim and Lee 2014): no segments, but a straight line for each pixel. The field is solved
 // like a flow. It is held to the spectral cue, moved by the data term, and kept piecewise affine.
-import { mapPlane, multiply, ramp, scale, subtract, sumOfSquares } from "../../imaging/arithmetic.js";
+import { add, mapPlane, multiply, ramp, scale, subtract, sumOfSquares } from "../../imaging/arithmetic.js";
 import { boxMax, boxMean, gaussian, gradient } from "../../imaging/filters.js";
+import { stillFlow } from "../../imaging/flow.js";
 import { smoothAffinely } from "../../imaging/generalised-variation.js";
 import { createPlane, type Plane, recycling } from "../../imaging/plane.js";
 import { enlarge, shrink } from "../../imaging/resample.js";
@@ -9,17 +10,26 @@ import { clamp } from "../../imaging/tiling.js";
 import { linePaths, pathBlurSlopes } from "../../imaging/varying-blur.js";
 import type { Flow } from "../../imaging/warp.js";
 import { type BlurField, reblur, undoField } from "./blur-field.js";
-import { type Cue, firstLines } from "./cue.js";
+import { cameraLines } from "./camera-lines.js";
+import { costOfLines, type Cue, firstLines } from "./cue.js";
 import { filterLines, lineAt, lineField, mapLines } from "./line-field.js";
 import { CANDIDATES, distance, type Line, withDoubledAngle, withHalvedAngle } from "./lines.js";
 
 const ROUNDS = 2;
 /** Candidates within `near` pixels pull, by a softmax at `temperature`. Their lead counts up to `surest`. */
 const CUE = { near: 4, temperature: 0.005, surest: 0.05, weight: 30 };
+const AFFINE = { share: 0.7, allowance: 0.06 };
 const DATA_WEIGHT = 0.1;
 const [JUMP_COST, BEND_COST] = [0.5, 1];
 /** In deviations of the noise. */
-const UNEXPLAINED = 3;
+const UNEXPLAINED = 4;
+
+const AXES = ["u", "v"] as const;
+
+interface Start {
+  readonly lines: Flow;
+  readonly camera?: Flow;
+}
 
 /** A term that draws each cell's line towards a target. */
 interface Pull {
@@ -70,16 +80,21 @@ function dataPull(blurred: Plane, sharp: Plane, lines: Flow, step: number): Pull
   };
 }
 
-function motionStep(lines: Flow, pulls: readonly Pull[]): Flow {
+/** With their angles doubled, affine lines are affine no more. So it is the departure from the `camera` that is smoothed. */
+function motionStep(lines: Flow, pulls: readonly Pull[], camera: Flow): Flow {
   const sum = (term: (pull: number, cell: number) => number): Plane =>
     mapPlane(lines.u, (cell) => pulls.reduce((total, { weight }, i) => total + weight.data[cell] * term(i, cell), 0));
   const [weight, doubled] = [sum(() => 1), pulls.map((pull) => mapLines(pull.lines, withDoubledAngle))];
-  const targets = (["u", "v"] as const).map((axis) =>
-    sum((pull, cell) => doubled[pull][axis].data[cell] / (weight.data[cell] + 1e-9)),
+  const [base, present] = [camera, lines].map((field) => mapLines(field, withDoubledAngle));
+  const targets = AXES.map((axis) =>
+    subtract(
+      sum((pull, cell) => doubled[pull][axis].data[cell] / (weight.data[cell] + 1e-9)),
+      base[axis],
+    ),
   );
-  const { u, v } = mapLines(lines, withDoubledAngle);
+  const [u, v] = AXES.map((axis) => subtract(present[axis], base[axis]));
   smoothAffinely({ targets, weight, jumpCost: createPlane(weight, JUMP_COST), bendCost: BEND_COST }, [u, v], 150);
-  return mapLines({ u, v }, withHalvedAngle);
+  return mapLines({ u: add(u, base.u), v: add(v, base.v) }, withHalvedAngle);
 }
 
 function fieldOf(lines: Flow, blurred: Plane, step: number): BlurField {
@@ -88,8 +103,8 @@ function fieldOf(lines: Flow, blurred: Plane, step: number): BlurField {
 }
 
 /** Each cell's line, from a `start`. With no `cue`, the data term alone moves them. */
-export function solveLines(blurred: Plane, noise: number, start: Flow, step: number, cue?: Cue): Flow {
-  let lines = start;
+export function solveLines(blurred: Plane, noise: number, start: Start, step: number, cue?: Cue): Flow {
+  let { lines } = start;
   for (let round = 0; round < ROUNDS; round++) {
     lines = recycling(() => {
       const pulls = cue ? [cuePull(cue, lines)] : [];
@@ -97,7 +112,7 @@ export function solveLines(blurred: Plane, noise: number, start: Flow, step: num
         const sharp = undoField(fieldOf(lines, blurred, step), blurred, { noise, effort: 0.4 });
         pulls.push(dataPull(blurred, sharp, lines, step));
       }
-      return motionStep(lines, pulls);
+      return motionStep(lines, pulls, start.camera ?? stillFlow(lines.u));
     });
   }
   return lines;
@@ -119,7 +134,21 @@ export function reinitialised(field: BlurField, blurred: Plane, noise: number): 
   });
 }
 
+/** Short streaks leave the cue guessing. If one affine field does nearly as well overall, it fills in for those. */
+export function startingLines(cue: Cue): Start {
+  const first = firstLines(cue);
+  const camera = cameraLines(cue, first);
+  if (!camera) return { lines: first };
+  const [own, affine] = [first, camera].map((lines) => subtract(costOfLines(cue, lines), cue.costs[0]).data);
+  const gainOf = (costs: Float32Array): number => costs.reduce((sum, cost) => sum + Math.max(0, -cost), 0);
+  if (gainOf(affine) < AFFINE.share * gainOf(own)) return { lines: first };
+  const lines = lineField(cue.grid, (cell) =>
+    lineAt(affine[cell] < own[cell] + AFFINE.allowance ? camera : first, cell),
+  );
+  return { lines, camera };
+}
+
 export function motionField(blurred: Plane, noise: number, cue: Cue): BlurField {
-  const lines = solveLines(blurred, noise, firstLines(cue), cue.step, cue);
+  const lines = solveLines(blurred, noise, startingLines(cue), cue.step, cue);
   return reinitialised(fieldOf(lines, blurred, cue.step), blurred, noise);
 }

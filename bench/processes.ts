@@ -1,0 +1,38 @@
+// The built command, and what Linux tells of it.
+import { type ChildProcessWithoutNullStreams, spawn } from "node:child_process";
+import { once } from "node:events";
+import { readFileSync } from "node:fs";
+import { packageFile } from "../src/package-root.js";
+
+export function unsmear(...args: string[]): ChildProcessWithoutNullStreams {
+  return spawn(process.execPath, [packageFile("dist/cli/main.js"), ...args]);
+}
+
+/** What the command wrote to standard error, once it has succeeded. */
+export async function finished(command: ChildProcessWithoutNullStreams): Promise<string> {
+  let log = "";
+  command.stderr.on("data", (text: Buffer) => (log += text.toString()));
+  const [status] = (await once(command, "close")) as [number | null];
+  if (status !== 0) throw new Error(log);
+  return log;
+}
+
+export function readProc(pid: number, file: string): string {
+  try {
+    return readFileSync(`/proc/${pid}/${file}`, "utf8");
+  } catch {
+    return ""; // It has just ended.
+  }
+}
+
+export function residentMegabytes(pid: number): number {
+  return (Number(/^VmRSS:\s*(\d+)/m.exec(readProc(pid, "status"))?.[1] ?? 0) * 1024) / 1e6;
+}
+
+/** Of its children together. */
+export function childrenMegabytes(pid: number): number {
+  const children = readProc(pid, `task/${pid}/children`).split(" ").filter(Boolean).map(Number);
+  // Until a new child has become ffmpeg, it shows its parent's memory.
+  const started = children.filter((child) => readProc(child, "cmdline") !== readProc(pid, "cmdline"));
+  return started.reduce((sum, child) => sum + residentMegabytes(child), 0);
+}

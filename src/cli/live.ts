@@ -1,0 +1,65 @@
+import { type Command, InvalidArgumentError } from "commander";
+import { OptionError } from "../errors.js";
+import type { LiveJob } from "../jobs/live/run.js";
+import { listCameras } from "../media/live/cameras.js";
+import type { Place } from "../web/preview-server.js";
+import { interrupted } from "./exit.js";
+import { type CommonFlags, parseNumber, withCommonFlags } from "./flags.js";
+import { report, say, warn } from "./report.js";
+import { parseShutter } from "./video-flags.js";
+
+type LiveFlags = CommonFlags & Pick<LiveJob, "output" | "preview" | "strength" | "shutter"> & { listDevices?: boolean };
+
+const examples = `
+Examples:
+  unsmear live /dev/video0 --preview
+  unsmear live rtsp://camera.local/stream -o recording.mkv
+  ffmpeg -re -i in.mp4 -f yuv4mpegpipe - | unsmear live - -o - | ffplay -`;
+
+function parsePlace(text: string): Place {
+  const [, host = "127.0.0.1", port] = /^(?:\[?(.+?)\]?:)?(\d+)$/.exec(text) ?? [];
+  if (!(Number(port) < 2 ** 16)) throw new InvalidArgumentError("It must be a port, or HOST:PORT.");
+  return { host, port: Number(port) };
+}
+
+export function addLiveCommand(program: Command): void {
+  const command = program
+    .command("live")
+    .description("restore a feed as it arrives")
+    .argument("[source]", "a camera, an address, a file to play in real time, or - for Y4M on standard input")
+    .option("-o, --output <sink>", "a file, an address, a virtual camera, or - for Y4M on standard output")
+    .addOption(
+      program
+        .createOption("--preview [port]", "serve a page that shows before and after; HOST:PORT opens it to others")
+        .preset("0")
+        .argParser(parsePlace),
+    )
+    .option("--list-devices", "list the cameras")
+    .option("--strength <0..1>", "how much of the blur to remove (default: 1)", parseNumber)
+    .option("--shutter <value>", "auto (the default), 0..1 of a frame, or an angle: 180deg", parseShutter)
+    .option("--lossless", "encode the restored frames exactly");
+  withCommonFlags(command).addHelpText("after", examples).action(runLiveCommand);
+}
+
+async function printCameras(flags: CommonFlags): Promise<void> {
+  const cameras = await listCameras();
+  if (flags.json) return report(flags, { cameras }, "");
+  if (cameras.length === 0) say("No camera was found.");
+  for (const { source, label } of cameras) console.log(`${source}\t${label}`);
+}
+
+async function runLiveCommand(source: string | undefined, flags: LiveFlags): Promise<void> {
+  if (flags.listDevices) return printCameras(flags);
+  if (source === undefined) throw new OptionError('Name a source. "unsmear live --list-devices" lists the cameras.');
+  if (flags.output === undefined && !flags.preview) throw new OptionError("Name a sink with -o, or add --preview.");
+  if (flags.output === "-" && process.stdout.isTTY) throw new OptionError('Pipe "-o -" into a player: | ffplay -');
+
+  const { runLive } = await import("../jobs/live/run.js");
+  const onPreview = (url: string): void => say(`The preview is at ${url}`);
+  const result = await runLive(source, { ...flags, signal: interrupted, onPreview, onWarning: warn });
+  const { frames, fps, passedThrough, dropped, latencyP95Ms } = result;
+  const losses = `${passedThrough} passed through, ${dropped} dropped`;
+  // Standard output may be the feed.
+  if (flags.json && flags.output === "-") process.stderr.write(`${JSON.stringify(result)}\n`);
+  else report(flags, result, `${frames} frames at ${fps.toFixed(1)} fps, ${losses}; 95% within ${latencyP95Ms} ms.`);
+}

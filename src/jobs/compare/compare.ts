@@ -1,0 +1,120 @@
+// `unsmear compare`: a page, or a side-by-side video.
+import { writeFile } from "node:fs/promises";
+import { basename, extname } from "node:path";
+import { badOption, OptionError, UnsmearError } from "../../errors.js";
+import { subtract } from "../../imaging/arithmetic.js";
+import { psnr, sharpness, ssim } from "../../imaging/metrics.js";
+import { recycling } from "../../imaging/plane.js";
+import { readSamples } from "../../imaging/samples.js";
+import { findFfmpeg } from "../../media/ffmpeg.js";
+import { writeOutput } from "../../media/output.js";
+import { type Shown, type Stretch, writeSideBySide } from "../../media/showing.js";
+import { type Comparison, comparePage, type Measures } from "../../web/compare-page.js";
+import { dataUrl, inStep, openSubject, type Subject } from "./subjects.js";
+
+export interface CompareOptions extends Stretch {
+  readonly truth?: string;
+  readonly overwrite?: boolean;
+  readonly signal?: AbortSignal;
+  readonly onWarning: (message: string) => void;
+}
+
+export interface CompareResult {
+  readonly output: string;
+  readonly frames: number;
+  /** Means over the frames. */
+  readonly before: Measures;
+  readonly after: Measures;
+}
+
+/** What each side of a page may hold. */
+const PAGE = { frames: 120, pixels: 60e6, losslessPixels: 4e6 };
+const MUXERS: Record<string, string | undefined> = { ".mp4": "mp4", ".mov": "mov", ".mkv": "matroska" };
+
+function measure(lumas: readonly Shown[]): Measures[] {
+  return recycling(() => {
+    const [before, after, truth] = lumas.map((luma) =>
+      readSamples(luma.data, luma, { zero: 0, one: 1, low: 0, high: 255 }),
+    );
+    return [before, after].map((side) => ({
+      sharpness: sharpness(side),
+      ...(truth && { psnr: psnr(subtract(side, truth)), ssim: ssim(side, truth) }),
+    }));
+  });
+}
+
+async function measureAll(
+  subjects: readonly Subject[],
+  forPage: boolean,
+  warn: (message: string) => void,
+): Promise<Measures[][]> {
+  const all: Measures[][] = [];
+  const onUneven = (): void =>
+    warn(`The videos differ in length, so only the first ${all.length} frames are compared.`);
+  for await (const lumas of inStep(subjects, "luma", onUneven)) {
+    if (forPage && (all.length === PAGE.frames || all.length * lumas[0].data.length > PAGE.pixels)) {
+      warn(`The page holds the first ${all.length} frames. Choose others with --from and --to, or write an .mp4.`);
+      break;
+    }
+    all.push(measure(lumas));
+  }
+  if (all.length === 0) throw new UnsmearError("No frame lies in that stretch. Check --from and --to.");
+  return all;
+}
+
+async function illustrate(sides: readonly Subject[], measures: readonly Measures[][]): Promise<Comparison> {
+  const frames: Comparison["frames"][number][] = [];
+  let size = { width: 0, height: 0 };
+  for await (const pair of inStep(sides, "rgb")) {
+    const [{ width, height, aspect }, own] = [pair[0], measures[frames.length]];
+    const lossless = measures.length * width * height <= PAGE.losslessPixels;
+    size = { width: Math.round(width * aspect), height };
+    frames.push(
+      await Promise.all(pair.map(async (shown, i) => ({ ...own[i], picture: await dataUrl(shown, lossless) }))),
+    );
+    if (frames.length === measures.length) break;
+  }
+  return { ...size, frames };
+}
+
+function meanOf(measures: readonly Measures[]): Measures {
+  const mean = (name: keyof Measures): number => measures.reduce((sum, own) => sum + own[name]!, 0) / measures.length;
+  return {
+    sharpness: mean("sharpness"),
+    ...(measures[0].psnr !== undefined && { psnr: mean("psnr"), ssim: mean("ssim") }),
+  };
+}
+
+export async function compare(
+  before: string,
+  after: string,
+  output: string,
+  options: CompareOptions,
+): Promise<CompareResult> {
+  const { truth, from = 0, to = Infinity, overwrite, signal, onWarning } = options;
+  const muxer = MUXERS[extname(output).toLowerCase()];
+  if (!muxer && !/\.html?$/i.test(output))
+    throw badOption("the output", "a name that ends in .html, .mp4, .mov or .mkv", output);
+  if (to <= from) throw badOption("to", "after from", to);
+  const subjects: Subject[] = [];
+  for (const name of [before, after, truth].filter((name) => name !== undefined)) {
+    subjects.push(await openSubject(name, options, signal));
+  }
+  const videos = subjects.flatMap(({ video }) => video ?? []);
+  if (videos.length % subjects.length > 0) throw new OptionError("Compare photos with photos, and videos with videos.");
+  if (muxer && videos.length === 0)
+    throw new OptionError("Photos are compared on a page. End the output's name in .html.");
+
+  return writeOutput(output, { inputs: subjects.flatMap(({ files }) => files), overwrite }, async (path) => {
+    const measures = await measureAll(subjects, !muxer, onWarning);
+    if (muxer)
+      await writeSideBySide(videos.slice(0, 2), options, { path, name: output, muxer }, await findFfmpeg(), signal);
+    else
+      await writeFile(
+        path,
+        comparePage(basename(before), basename(after), await illustrate(subjects.slice(0, 2), measures)),
+      );
+    const [first, second] = [0, 1].map((side) => meanOf(measures.map((frame) => frame[side])));
+    return { output, frames: measures.length, before: first, after: second };
+  });
+}

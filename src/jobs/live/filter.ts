@@ -1,0 +1,129 @@
+// The live filter: frames in, frames out, one frame behind.
+import type { Frame, FrameFormat } from "../../video/frame.js";
+import { EFFORTS } from "../../video/live.js";
+import { checkRestoreOptions, type RestoreOptions } from "../restore-options.js";
+import { WorkerPool } from "../worker-pool.js";
+import { Governor, PASSING, Schedule } from "./governor.js";
+import { readAhead } from "./read-ahead.js";
+import { type LiveWorkers, Shot } from "./shot.js";
+
+export interface FeedFrame extends Frame {
+  readonly format: FrameFormat;
+}
+
+export interface Outcome<Input> {
+  readonly input: Input;
+  /** The input's own bytes, if they stay as they are. */
+  readonly data: Uint8Array;
+  readonly fate: "restored" | "passed" | "dropped";
+  readonly effort: string;
+  /** When the input was read, by `performance.now()`; or earlier, if it had been waiting for that. */
+  readonly arrived: number;
+}
+
+export const I420 = { colour: "yuv", chromaShift: { x: 1, y: 1 }, alpha: false, depth: 8, transfer: "sdr" } as const;
+
+const QUEUE_LENGTH = 6;
+/** In budgets: a frame that is this late when it could begin is passed through, and when it is to leave, dropped. */
+const TOO_LATE = { toRestore: 2, toShow: 8 };
+/** In frame intervals: more threads may work on more frames at once, but each then takes longer than a viewer likes. */
+const LONGEST_BUDGET = 2.4;
+/** Faster feeds still get this many milliseconds. */
+const LEAST_BUDGET = 30;
+
+export class LiveFilter {
+  /** It may be changed at any time. */
+  strength: number;
+  readonly #shutter: number | "auto";
+  readonly #threads: number;
+  readonly #workers: LiveWorkers;
+  readonly #schedule = new Schedule();
+  readonly #governor = new Governor();
+
+  /** Unless it is to keep up in `realTime`, every frame gets the full effort. It must be closed. */
+  constructor(
+    options: Pick<RestoreOptions, "strength" | "shutter" | "threads">,
+    private readonly realTime: boolean,
+  ) {
+    const { strength, shutter, threads } = checkRestoreOptions(options);
+    [this.strength, this.#shutter, this.#threads] = [strength, shutter, Math.min(threads, QUEUE_LENGTH)];
+    this.#workers = new WorkerPool("live/tasks.js", this.#threads);
+  }
+
+  async warmUp(): Promise<void> {
+    const layout = { ...I420, fullRange: false, width: 0, height: 0 };
+    await Promise.all(Array.from({ length: this.#threads }, () => this.#workers.run("warmUp", layout)));
+  }
+
+  close(): Promise<void> {
+    return this.#workers.close();
+  }
+
+  /** The time that the work on a frame may take. */
+  get #budget(): number {
+    return Math.max(LEAST_BUDGET, Math.min(0.9 * this.#threads, LONGEST_BUDGET) * this.#schedule.interval);
+  }
+
+  async *run<Input extends FeedFrame>(
+    frames: AsyncIterable<Input>,
+    signal?: AbortSignal,
+  ): AsyncGenerator<Outcome<Input>> {
+    for await (const { work, due } of readAhead(this.#begin(frames), QUEUE_LENGTH, signal)) {
+      const outcome = await work;
+      const isStale = this.realTime && performance.now() - due > TOO_LATE.toShow * this.#budget;
+      yield isStale ? { ...outcome, fate: "dropped" } : outcome;
+    }
+  }
+
+  /** Begins the work on each frame as the next arrives. `due` is when that should have been. */
+  async *#begin<Input extends FeedFrame>(frames: AsyncIterable<Input>) {
+    let held: { input: Input; arrived: number; shot: Shot } | undefined;
+    let askedAt = performance.now();
+    for await (const input of frames) {
+      const [now, earlier] = [performance.now(), held];
+      const gap =
+        earlier && input.time > earlier.input.time ? 1000 * (input.time - earlier.input.time) : this.#schedule.interval;
+      const due = this.#schedule.next(now, Math.min(gap, 1000), now - askedAt);
+      const goesOn = earlier && sameFormat(earlier.shot.format, input.format);
+      held = {
+        input,
+        arrived: Math.min(now, due),
+        shot: goesOn ? earlier.shot : new Shot(this.#workers, input.format),
+      };
+      held.shot.add(input);
+      if (earlier) yield { work: this.#work(earlier, !goesOn, due), due };
+      askedAt = performance.now();
+    }
+    const due = performance.now() + QUEUE_LENGTH * this.#schedule.interval;
+    if (held) yield { work: this.#work(held, true, due), due };
+  }
+
+  #work<Input extends FeedFrame>(
+    { input, arrived, shot }: { input: Input; arrived: number; shot: Shot },
+    isLast: boolean,
+    due: number,
+  ): Promise<Outcome<Input>> {
+    const [{ level }, { strength }] = [this.#governor, this];
+    const isPassed =
+      this.realTime && (level === PASSING || performance.now() - due > TOO_LATE.toRestore * this.#budget);
+    const restored =
+      isPassed || strength === 0 ? undefined : shot.restore(isLast, level, { strength, shutter: this.#shutter });
+    const work = Promise.resolve(restored).then((data = input.data): Outcome<Input> => {
+      if (this.realTime) this.#governor.note(level, performance.now() - due, this.#budget);
+      return {
+        input,
+        data,
+        arrived,
+        fate: isPassed ? "passed" : "restored",
+        effort: isPassed ? "none" : EFFORTS[level].name,
+      };
+    });
+    // A failure is thrown when its turn comes.
+    work.catch(() => {});
+    return work;
+  }
+}
+
+function sameFormat(a: FrameFormat, b: FrameFormat): boolean {
+  return a.width === b.width && a.height === b.height && a.fullRange === b.fullRange;
+}

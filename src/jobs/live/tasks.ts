@@ -1,0 +1,32 @@
+// What the worker threads do for a live feed.
+import type { FrameFormat } from "../../video/frame.js";
+import { EFFORTS, measuringStages, restoreLive } from "../../video/live.js";
+import { estimateMotion } from "../../video/motion.js";
+import type { Neighbourhood } from "../../video/neighbourhood.js";
+import { shutterEvidence } from "../../video/shutter-evidence.js";
+
+export { evidence, motion } from "../frame-tasks.js";
+
+export function restore(task: {
+  out: Uint8Array;
+  near: Neighbourhood;
+  level: number;
+  shutter: number;
+  strength: number;
+}): Promise<void> {
+  return restoreLive(task.out, task.near, EFFORTS[task.level], task.shutter, task.strength);
+}
+
+/** Loads the model and runs all the code once, on a small moving pattern, so that no frame has to wait for that. */
+export async function warmUp(layout: FrameFormat): Promise<void> {
+  const format = { ...layout, width: 192, height: 128 };
+  const frames = [0, 1, 2].map((time) => {
+    const shade = (i: number): number => 128 + 90 * Math.sin(((i % 192) + 3 * time) / 7) * Math.sin(i / 192 / 5);
+    return { data: Uint8Array.from({ length: 1.5 * 192 * 128 }, (_, i) => shade(i)), time };
+  });
+  const stages = measuringStages(format);
+  const motions = [0, 1].map((i) => estimateMotion(frames[i], frames[i + 1], format, stages)!);
+  const near = { format, frames, motions, centre: 1 };
+  shutterEvidence(near, stages);
+  for (const effort of EFFORTS) await restoreLive(frames[0].data.slice(), near, effort, 0.5, 1);
+}
