@@ -42,7 +42,9 @@ def export(model: Chooser, onnx_path: Path, fixture_path: Path) -> None:
 
 def start_from(model: Chooser, onnx_path: Path) -> None:
     """Takes over an exported model's features, but not its choice: that starts as no change at all."""
-    saved = {part.name: torch.tensor(onnx.numpy_helper.to_array(part)) for part in onnx.load(onnx_path).graph.initializer}
+    saved = {
+        part.name: torch.tensor(onnx.numpy_helper.to_array(part)) for part in onnx.load(onnx_path).graph.initializer
+    }
     saved["enter.weight"] /= normalise(torch.ones_like(saved["enter.weight"]))
     saved["leave.weight"] *= 0.02
     saved["leave.bias"] *= 0

@@ -60,7 +60,8 @@ export function pathBlur({ flows, weights }: Paths, gains?: Float32Array): Blur 
 /** How the blur of a picture whose gradient is `slopes` changes with u and with v of one of the flows. */
 export function pathBlurSlopes(paths: Paths, flow: number, slopes: readonly Plane[]): Plane[] {
   const gains = paths.weights.filter((_, at) => at % paths.flows.length === flow).map((weight) => -weight);
-  return slopes.map(pathBlur(paths, gains).apply);
+  const blur = pathBlur(paths, gains);
+  return slopes.map((slope) => blur.apply(slope));
 }
 
 /** Σ weight · blur(x), where the weights of a pixel sum to 1. */

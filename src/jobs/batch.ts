@@ -33,7 +33,10 @@ const fault = (input: string, error: unknown): Item => {
 /** In order of name. Hidden things, links to folders, and the folder that is being filled are left out. */
 async function* walk(source: string, folder: string, filled?: string): AsyncGenerator<Found | Item> {
   const entries = await readdir(source, { withFileTypes: true }).catch((error: unknown) => fault(source, error));
-  if (!Array.isArray(entries)) return yield entries;
+  if (!Array.isArray(entries)) {
+    yield entries;
+    return;
+  }
   for (const entry of entries.sort((a, b) => (a.name < b.name ? -1 : 1))) {
     const input = join(source, entry.name);
     if (entry.name.startsWith(".")) continue;

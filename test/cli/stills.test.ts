@@ -11,6 +11,7 @@ import { unsmear } from "../support/cli.js";
 import { ffprobe, makeClip, picture, pixels } from "../support/clips.js";
 import { texture } from "../support/footage.js";
 import { planeOf } from "../support/planes.js";
+import { twoBlurs } from "../support/scenes.js";
 import { scratchFolders } from "../support/scratch.js";
 import {
   blurred,
@@ -206,4 +207,31 @@ test("video --dual-exposure writes a frame for each pair, at half the rate", asy
 test("methods lists every photo method", async () => {
   const ids = JSON.parse((await unsmear(["methods", "--json"])).stdout).map(({ id }) => id);
   expect(ids).toEqual(expect.arrayContaining(["l0", "hyper-laplacian", "fba", "dual-exposure"]));
+});
+
+test("photo notices blur that varies, and --maps draws it", async () => {
+  const [cwd, large] = [folder(), texture(400, 300, 2)];
+  const input = noisy(twoBlurs(large, kernelShape("motion:11,0"), kernelShape("motion:11,90")), 0.004);
+  await saveGrey(input, join(cwd, "in.png"));
+  const { stdout } = await unsmear(["photo", "in.png", "--maps", "maps", "--json"], { cwd });
+  expect(JSON.parse(stdout)).toMatchObject({ method: "segment", verdict: "blurred" });
+  expect(decibels(await loadChannel(join(cwd, "in-sharp.png")), large)).toBeGreaterThan(decibels(input, large) + 2);
+  expect(readdirSync(join(cwd, "maps"))).toEqual(expect.arrayContaining(["kernels.png", "segments.png"]));
+});
+
+test("photo takes no stripes for blur", async () => {
+  const cwd = folder();
+  const stripes = mapped(texture(400, 300, 3), (value, x, y) =>
+    x < 200 ? value : 0.5 + 0.3 * Math.sin((y * y) / 400),
+  );
+  const input = await saveGrey(noisy(stripes, 0.003), join(cwd, "in.png"));
+  expect(await deblurPhoto(input, join(cwd, "out.png"))).toMatchObject({ changed: false });
+});
+
+test("photo --exemplar restores from a dark, noisy shot", async () => {
+  const cwd = folder();
+  const [input, exemplar] = [await saveGrey(shaken, join(cwd, "in.png")), await saveGrey(dark, join(cwd, "dark.png"))];
+  const { output, method } = await deblurPhoto(input, join(cwd, "out.png"), { exemplar });
+  expect(method).toBe("exemplar");
+  expect(decibels(await loadChannel(output), scene, inside)).toBeGreaterThan(decibels(shaken, scene, inside) + 3);
 });
