@@ -1,14 +1,17 @@
 // A live feed's delay, measured from outside by numbers drawn into its frames, and what each effort gains.
 import { setTimeout } from "node:timers/promises";
-import { deblurFrames } from "../src/index.js";
+import { type LiveWorkers, Shot } from "../src/jobs/live/shot.js";
 import type { LiveResult } from "../src/jobs/live/tally.js";
+import type * as liveTasks from "../src/jobs/live/tasks.js";
+import { WorkerPool } from "../src/jobs/worker-pool.js";
 import { ByteReader } from "../src/media/byte-reader.js";
 import type { Frame } from "../src/video/frame.js";
+import { EFFORTS } from "../src/video/live.js";
 import { finished, unsmear } from "./processes.js";
 import { pairs, signed } from "./quality.js";
 import { score } from "./scores.js";
 import type { Baseline } from "./speed.js";
-import { average, ffmpeg, printTable, readClip } from "./support.js";
+import { average, type Clip, ffmpeg, printTable, readClip } from "./support.js";
 
 const SECONDS = 30;
 /** A frame's number lies along its top, a square for each bit. */
@@ -16,7 +19,7 @@ const [BITS, SQUARE] = [12, 16];
 const FEEDS = [
   { width: 640, height: 360, rate: 30 },
   { width: 1280, height: 720, rate: 30 },
-  { width: 1280, height: 720, rate: 50 },
+  { width: 1280, height: 720, rate: 40 },
 ];
 
 function numbered(frame: Buffer, width: number, number: number): Buffer {
@@ -78,18 +81,31 @@ async function play(clip: string, { width, height, rate }: (typeof FEEDS)[number
   ];
 }
 
+async function restoreAt(level: number, { format, frames }: Clip, workers: LiveWorkers): Promise<Clip> {
+  const [shot, restored] = [new Shot(workers, format), [] as Frame[]];
+  shot.add(frames[0]);
+  for (const [i, frame] of frames.entries()) {
+    const isLast = i === frames.length - 1;
+    if (!isLast) shot.add(frames[i + 1]);
+    restored.push({ ...frame, data: (await shot.restore(isLast, level, { strength: 1, shutter: "auto" })) ?? frame.data });
+  }
+  return { format, frames: restored };
+}
+
 export async function benchLive({ clip }: Baseline): Promise<void> {
   const rows = [];
   for (const feed of FEEDS) rows.push(await play(clip, feed));
   printTable("Live, Y4M in and out", ["feed", "passed over", "95% within, ms", "efforts"], rows);
 
-  const gains = [];
+  const [workers, gains] = [new WorkerPool<typeof liveTasks>("live/tasks.js", 1), [] as string[][]];
   for (const { name, blurred, sharp } of pairs()) {
-    const [input, truth, frames] = [readClip(blurred), readClip(sharp), [] as Frame[]];
-    const { width, height } = input.format;
-    for await (const frame of deblurFrames(input.frames.map((frame) => ({ ...frame, width, height }))))
-      frames.push(frame);
-    gains.push([name, signed(average(score({ ...input, frames }, truth).luma) - average(score(input, truth).luma))]);
+    const [input, truth, row] = [readClip(blurred), readClip(sharp), [name]];
+    for (const level of EFFORTS.keys()) {
+      const result = await restoreAt(level, input, workers);
+      row.push(signed(average(score(result, truth).luma) - average(score(input, truth).luma)));
+    }
+    gains.push(row);
   }
-  printTable("Live, at full effort", ["clip", "gain, dB"], gains);
+  await workers.close();
+  printTable("Live: gain in dB at each effort", ["clip", ...EFFORTS.map(({ name }) => name)], gains);
 }

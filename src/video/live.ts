@@ -1,4 +1,4 @@
-// What a live feed can afford. Each effort costs a third to a half of the one before it.
+// What a live feed can afford.
 import { createPlane, recycling, recyclingAsync } from "../imaging/plane.js";
 import { enlarge, shrink, shrunkSize } from "../imaging/resample.js";
 import { findChange } from "./first-look.js";
@@ -11,6 +11,8 @@ import { spareStillPixels } from "./stillness.js";
 
 export interface Effort {
   readonly name: string;
+  /** Roughly, as a share of the full effort's. */
+  readonly cost: number;
   readonly stages: Stages;
   /** Luma alone is restored, on frames that are this many times smaller, unless it is 1. */
   readonly shrinkage: number;
@@ -23,9 +25,9 @@ export interface Effort {
 const LEAN = { segments: false, exemplars: false, temporal: true };
 
 export const EFFORTS: readonly Effort[] = [
-  { name: "full", stages: { ...LEAN, network: "fast" }, shrinkage: 1, past: 2, evidenceEvery: 3 },
-  { name: "half", stages: { ...LEAN, network: "fast" }, shrinkage: 2, past: 2, evidenceEvery: 4 },
-  { name: "least", stages: LEAN, shrinkage: 2, past: 1, evidenceEvery: 8 },
+  { name: "full", cost: 1, stages: { ...LEAN, network: "fast" }, shrinkage: 1, past: 2, evidenceEvery: 3 },
+  { name: "half", cost: 0.3, stages: { ...LEAN, network: "fast" }, shrinkage: 2, past: 2, evidenceEvery: 4 },
+  { name: "least", cost: 0.12, stages: LEAN, shrinkage: 2, past: 1, evidenceEvery: 8 },
 ];
 
 const MOST_FLOW_PIXELS = 40_000;

@@ -39,6 +39,7 @@ export class LiveFilter {
   readonly #workers: LiveWorkers;
   readonly #schedule = new Schedule();
   readonly #governor = new Governor();
+  #costPerPixel = 0;
 
   /** Unless it is to keep up in `realTime`, every frame gets the full effort. It must be closed. */
   constructor(
@@ -52,7 +53,8 @@ export class LiveFilter {
 
   async warmUp(): Promise<void> {
     const layout = { ...I420, fullRange: false, width: 0, height: 0 };
-    await Promise.all(Array.from({ length: this.#threads }, () => this.#workers.run("warmUp", layout)));
+    const costs = await Promise.all(Array.from({ length: this.#threads }, () => this.#workers.run("warmUp", layout)));
+    this.#costPerPixel = Math.min(...costs);
   }
 
   close(): Promise<void> {
@@ -78,7 +80,7 @@ export class LiveFilter {
   /** Begins the work on each frame as the next arrives. `due` is when that should have been. */
   async *#begin<Input extends FeedFrame>(frames: AsyncIterable<Input>) {
     let held: { input: Input; arrived: number; shot: Shot } | undefined;
-    let askedAt = performance.now();
+    let [askedAt, count] = [performance.now(), 0];
     for await (const input of frames) {
       const [now, earlier] = [performance.now(), held];
       const gap =
@@ -91,6 +93,9 @@ export class LiveFilter {
         shot: goesOn ? earlier.shot : new Shot(this.#workers, input.format),
       };
       held.shot.add(input);
+      if (earlier && count++ === 0) {
+        this.#governor.start(this.#costPerPixel * input.format.width * input.format.height, this.#budget);
+      }
       if (earlier) yield { work: this.#work(earlier, !goesOn, due), due };
       askedAt = performance.now();
     }

@@ -9,7 +9,8 @@ const CATCH_UP = 0.8;
 /** How many frames a source that is faster than real time may get ahead. */
 const MOST_AHEAD = 8;
 /** In frames: how long a level is held before a dearer one is tried, at first and after many failed tries. */
-const PATIENCE = { first: 20, longest: 900 };
+const PATIENCE = { first: 30, longest: 900 };
+const SETTLING = 12;
 
 /** When each frame should have arrived. One that waited in a pipe for us was due before it was read. */
 export class Schedule {
@@ -36,11 +37,18 @@ export class Governor {
   #patience = PATIENCE.first;
   #isOnTrial = false;
 
+  /** Begins with the dearest effort that should fit, given what the full one would take. */
+  start(fullCost: number, budget: number): void {
+    const fitting = EFFORTS.findIndex(({ cost }) => cost * fullCost < budget);
+    this.level = fitting < 0 ? PASSING - 1 : fitting;
+  }
+
   /** Told of each frame: its level, and how long it took from when it could have been begun. */
   note(level: number, delay: number, budget: number): void {
     if (level !== this.level) return;
+    // After a step down, frames still wait behind the dearer ones before them.
+    if (++this.#held <= SETTLING && !this.#isOnTrial && level > 0) return;
     this.#load += 0.2 * (Math.min(2, delay / budget) - this.#load);
-    this.#held++;
     if (this.#load > 1 && level < PASSING) {
       const failedTrial = this.#isOnTrial && this.#held < 3 * this.#patience;
       this.#patience = failedTrial ? Math.min(3 * this.#patience, PATIENCE.longest) : PATIENCE.first;

@@ -7,6 +7,8 @@ import { shutterEvidence } from "../../video/shutter-evidence.js";
 
 export { evidence, motion } from "../frame-tasks.js";
 
+const [WIDTH, HEIGHT] = [320, 192];
+
 export function restore(task: {
   out: Uint8Array;
   near: Neighbourhood;
@@ -17,16 +19,22 @@ export function restore(task: {
   return restoreLive(task.out, task.near, EFFORTS[task.level], task.shutter, task.strength);
 }
 
-/** Loads the model and runs all the code once, on a small moving pattern, so that no frame has to wait for that. */
-export async function warmUp(layout: FrameFormat): Promise<void> {
-  const format = { ...layout, width: 192, height: 128 };
+/**
+ * Loads the model and runs all the code once, on a small moving pattern, so that no frame has to wait for that.
+ * Gives the milliseconds that a pixel then takes at the full effort.
+ */
+export async function warmUp(layout: FrameFormat): Promise<number> {
+  const format = { ...layout, width: WIDTH, height: HEIGHT };
   const frames = [0, 1, 2].map((time) => {
-    const shade = (i: number): number => 128 + 90 * Math.sin(((i % 192) + 3 * time) / 7) * Math.sin(i / 192 / 5);
-    return { data: Uint8Array.from({ length: 1.5 * 192 * 128 }, (_, i) => shade(i)), time };
+    const shade = (i: number): number => 128 + 90 * Math.sin(((i % WIDTH) + 3 * time) / 7) * Math.sin(i / WIDTH / 5);
+    return { data: Uint8Array.from({ length: 1.5 * WIDTH * HEIGHT }, (_, i) => shade(i)), time };
   });
   const stages = measuringStages(format);
   const motions = [0, 1].map((i) => estimateMotion(frames[i], frames[i + 1], format, stages)!);
   const near = { format, frames, motions, centre: 1 };
   shutterEvidence(near, stages);
   for (const effort of EFFORTS) await restoreLive(frames[0].data.slice(), near, effort, 0.5, 1);
+  const began = performance.now();
+  await restoreLive(frames[0].data.slice(), near, EFFORTS[0], 0.5, 1);
+  return (performance.now() - began) / (WIDTH * HEIGHT);
 }
