@@ -19,7 +19,7 @@ const [BITS, SQUARE] = [12, 16];
 const FEEDS = [
   { width: 640, height: 360, rate: 30 },
   { width: 1280, height: 720, rate: 30 },
-  { width: 1280, height: 720, rate: 40 },
+  { width: 1280, height: 720, rate: 24 },
 ];
 
 function numbered(frame: Buffer, width: number, number: number): Buffer {
@@ -87,7 +87,10 @@ async function restoreAt(level: number, { format, frames }: Clip, workers: LiveW
   for (const [i, frame] of frames.entries()) {
     const isLast = i === frames.length - 1;
     if (!isLast) shot.add(frames[i + 1]);
-    restored.push({ ...frame, data: (await shot.restore(isLast, level, { strength: 1, shutter: "auto" })) ?? frame.data });
+    restored.push({
+      ...frame,
+      data: (await shot.restore(isLast, level, { strength: 1, shutter: "auto" })) ?? frame.data,
+    });
   }
   return { format, frames: restored };
 }

@@ -80,7 +80,7 @@ test("the governor steps down one level at a time, recovers, and tries a failing
   const governor = new Governor();
   const run = (count, costs) =>
     Array.from({ length: count }, () => (governor.note(governor.level, costs[governor.level], 60), governor.level));
-  expect([...new Set(run(60, [900, 300, 100, 0]))]).toEqual([0, 1, 2, PASSING]);
+  expect([...new Set(run(90, [900, 300, 100, 0]))]).toEqual([0, 1, 2, PASSING]);
   expect(run(1000, [20, 10, 5, 0]).at(-1)).toBe(0);
   const levels = run(3000, [100, 20, 10, 0]);
   expect(levels.filter((level) => level === 0).length).toBeLessThan(60);

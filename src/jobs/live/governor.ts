@@ -11,6 +11,8 @@ const MOST_AHEAD = 8;
 /** In frames: how long a level is held before a dearer one is tried, at first and after many failed tries. */
 const PATIENCE = { first: 30, longest: 900 };
 const SETTLING = 12;
+/** The next effort up takes about three times as long. */
+const ROOM = 0.3;
 
 /** When each frame should have arrived. One that waited in a pipe for us was due before it was read. */
 export class Schedule {
@@ -39,7 +41,7 @@ export class Governor {
 
   /** Begins with the dearest effort that should fit, given what the full one would take. */
   start(fullCost: number, budget: number): void {
-    const fitting = EFFORTS.findIndex(({ cost }) => cost * fullCost < budget);
+    const fitting = EFFORTS.findIndex(({ cost }) => cost * fullCost < 0.6 * budget);
     this.level = fitting < 0 ? PASSING - 1 : fitting;
   }
 
@@ -48,16 +50,18 @@ export class Governor {
     if (level !== this.level) return;
     // After a step down, frames still wait behind the dearer ones before them.
     if (++this.#held <= SETTLING && !this.#isOnTrial && level > 0) return;
-    this.#load += 0.2 * (Math.min(2, delay / budget) - this.#load);
+    // A trial must fail before a backlog forms. A hiccup may cost a step down, but should not stop the restoring.
+    const heed = level >= PASSING - 1 ? 0.04 : this.#isOnTrial && this.#held < PATIENCE.first ? 0.6 : 0.2;
+    this.#load += heed * (Math.min(2, delay / budget) - this.#load);
     if (this.#load > 1 && level < PASSING) {
       const failedTrial = this.#isOnTrial && this.#held < 3 * this.#patience;
       this.#patience = failedTrial ? Math.min(3 * this.#patience, PATIENCE.longest) : PATIENCE.first;
       this.#moveTo(level + 1);
-    } else if (level > 0 && this.#held >= this.#patience && this.#load < 0.45) this.#moveTo(level - 1);
+    } else if (level > 0 && this.#held >= this.#patience && this.#load < ROOM) this.#moveTo(level - 1);
   }
 
   #moveTo(level: number): void {
     this.#isOnTrial = level < this.level;
-    [this.level, this.#load, this.#held] = [level, 0.4, 0];
+    [this.level, this.#load, this.#held] = [level, ROOM, 0];
   }
 }
