@@ -7,12 +7,14 @@ import { createPlane, type Plane, type Size } from "../src/imaging/plane.js";
 import { seededRandom } from "../src/imaging/random.js";
 import { cutRegion } from "../src/imaging/regions.js";
 import { packageFile } from "../src/package-root.js";
+import { lineKernel } from "../src/photo/dynamic/lines.js";
 import { centred, kernelOf } from "../src/photo/kernel.js";
 import { printTable, seconds } from "./support.js";
 
 const SHAKE = centred(
   kernelOf(Array.from({ length: 200 }, (_, i) => ({ x: i / 12 - 8, y: 5 * Math.sin(i / 45), weight: 1 }))),
 );
+const PAN = lineKernel({ u: 11, v: 5 });
 /** Makes the command report its peak memory, threads included, in KiB. */
 const REPORT_MEMORY = 'data:text/javascript,process.on("exit",()=>console.log(process.resourceUsage().maxRSS))';
 
@@ -32,8 +34,8 @@ function scene({ width, height }: Size): Plane {
 }
 
 /** Writes a shaken colour photo, and a dark, noisy one of the same scene if it has a name. */
-async function shoot(size: Size, long: string, short?: string): Promise<void> {
-  const reach = SHAKE.width >> 1;
+async function shoot(size: Size, blur: Plane, long: string, short?: string): Promise<void> {
+  const reach = blur.width >> 1;
   const whole = scene({ width: size.width + 2 * reach, height: size.height + 2 * reach });
   const random = seededRandom(2);
   const save = ({ data }: Plane, gain: number, noise: number, path: string): Promise<unknown> => {
@@ -45,7 +47,7 @@ async function shoot(size: Size, long: string, short?: string): Promise<void> {
       .jpeg({ quality: 97 })
       .toFile(path);
   };
-  await save(innerBlur(SHAKE, whole).apply(whole), 1, 3, long);
+  await save(innerBlur(blur, whole).apply(whole), 1, 3, long);
   if (short) await save(cutRegion(whole, { left: reach, top: reach, ...size }), 0.3, 12, short);
 }
 
@@ -63,7 +65,7 @@ export async function benchPhotos(folder: string, baselineSeconds: number): Prom
   ];
   const rows: string[][] = [];
   for (const { name, size, words } of cases) {
-    await shoot(size, long, words.includes(short) ? short : undefined);
+    await shoot(size, words.includes("--method") ? PAN : SHAKE, long, words.includes(short) ? short : undefined);
     const command = ["--import", REPORT_MEMORY, packageFile("dist/cli/main.js"), ...words];
     let printed: string[] = [];
     const time = await seconds(() => {

@@ -45,7 +45,10 @@ const registry = {
     needs: "one photo",
     paper: "Kim, Ahn and Lee 2013",
     varying: true,
-    findField: (luma, noise) => segmentField(luma, noise, readCue(luma)),
+    findField(luma, noise) {
+      const { verdict, kernel } = coarseToFine(luma, l0);
+      return segmentField(luma, noise, readCue(luma), verdict === "blurred" ? kernel : undefined);
+    },
   },
   "motion-field": {
     purpose: "finds a straight streak for each pixel: zoom, roll, driving forwards",

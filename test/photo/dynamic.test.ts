@@ -96,3 +96,12 @@ test("exemplar beats doing without the exemplar's pixels, the warped exemplar al
   expect(gain).toBeGreaterThan(gainOf(warp(exemplar, match.flow), input));
   expect(gain).toBeGreaterThan(restore(matchExemplar(input, exemplar, 0.01, 1)));
 });
+
+test("segment takes a curved shake as a competitor", () => {
+  const input = noisy(twoBlurs(sharp, hook(15), lineKernel({ u: 0, v: 11 })), NOISE);
+  const cue = readCue(input);
+  const [offered, linesAlone] = [hook(15), undefined].map((shake) =>
+    gainOf(undone(segmentField(input, NOISE, cue, shake), input), input),
+  );
+  expect(offered).toBeGreaterThan(linesAlone + 1);
+});

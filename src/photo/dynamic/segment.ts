@@ -21,6 +21,8 @@ const MOST_MODELS = 7;
 const LEAD = { cell: 0.003, model: 0.002, refit: 0.005 };
 /** The terms of the weight step. */
 const WEIGHT = { cue: 5, misfit: 0.6, affinity: 0.5 };
+/** About what a line pays for its length. */
+const SHAKE_PRICE = 0.015;
 const WEIGHT_STEPS = 120;
 const STEP = 1 / Math.sqrt(8);
 
@@ -28,10 +30,10 @@ const STEP = 1 / Math.sqrt(8);
 export type Model = { readonly cost: Plane } & ({ readonly kernel: Plane } | { readonly lines: Flow });
 
 /** No blur; then, one at a time, whichever line or `other` model explains most of what is left. */
-function chooseModels(cue: Cue, others: readonly Model[], most: number): Model[] {
+function chooseModels(cue: Cue, others: readonly Model[]): Model[] {
   const costs = [...cue.costs, ...others.map(({ cost }) => cost)].map((cost) => gaussian(cost, 1).data);
   const [chosen, least] = [[0], Float32Array.from(costs[0])];
-  while (chosen.length < most) {
+  while (chosen.length < MOST_MODELS) {
     const gains = costs.map((cost) => cost.reduce((sum, own, i) => sum + Math.max(0, least[i] - own - LEAD.cell), 0));
     const best = gains.indexOf(Math.max(...gains));
     if (gains[best] < LEAD.model * least.length) break;
@@ -86,10 +88,14 @@ function misfit(layer: Layer, sharp: Plane, blurred: Plane, noise: number): Plan
   });
 }
 
-export function segmentField(blurred: Plane, noise: number, cue: Cue, most = MOST_MODELS): BlurField {
-  const camera = most > 2 ? cameraLines(cue, firstLines(cue)) : undefined;
+/** Any `shake` that was found for the whole picture competes too. */
+export function segmentField(blurred: Plane, noise: number, cue: Cue, shake?: Plane): BlurField {
+  const camera = cameraLines(cue, firstLines(cue));
   const lines = camera && filterLines(camera, (plane) => enlarge(plane, blurred, cue.step));
-  let models = chooseModels(cue, camera && lines ? [{ lines, cost: costOfLines(cue, camera) }] : [], most);
+  let models = chooseModels(cue, [
+    ...(camera && lines ? [{ lines, cost: costOfLines(cue, camera) }] : []),
+    ...(shake ? [{ kernel: shake, cost: scale(cue.spectra.costs([shake])[0], 1, SHAKE_PRICE) }] : []),
+  ]);
 
   const small = shrink(blurred, COARSER);
   const edges = sumOfSquares(differences(small)).data;
