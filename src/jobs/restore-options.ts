@@ -5,7 +5,7 @@ import { PRESETS, SOLVE, type Stages, THESIS_METHODS } from "../video/stages.js"
 export const VIDEO_METHODS = ["network", "flow", ...THESIS_METHODS] as const;
 
 export interface RestoreOptions {
-  /** `fast` uses a smaller network than `balanced`, the default. `best` looks at the result a second time. */
+  /** `fast` uses a smaller network than `balanced`, the default. `best` looks at the result twice more. */
   preset?: "fast" | "balanced" | "best";
   /** `network`, the default, lets the preset's network choose among several solves. The others use no network. */
   method?: (typeof VIDEO_METHODS)[number];

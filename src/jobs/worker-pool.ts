@@ -29,7 +29,7 @@ export class WorkerPool<Tasks extends Record<string, (task: never) => unknown>> 
       // They must not inherit flags such as --eval.
       execArgv: [],
       // They make few objects, and V8 would set 48 MB aside for them in each.
-      resourceLimits: { maxYoungGenerationSizeMb: 6 },
+      resourceLimits: { maxYoungGenerationSizeMb: 3 },
     });
     this.#pool.on("error", () => this.#failIfDeserted());
   }

@@ -83,9 +83,9 @@ function x264Args(settings: EncoderSettings): string[] {
     fps: ratioText(settings.frameRate),
     "force-cfr": 1,
     chromaloc: settings.colour.chromaSite,
-    "rc-lookahead": bounded && 6,
+    ...(bounded && { "rc-lookahead": 2, ref: 2, bframes: 1 }),
     ...(isLarge(settings) && { "sync-lookahead": 0, "sliced-threads": 1 }),
-    bframes: !settings.mayReorder && 0,
+    ...(!settings.mayReorder && { bframes: 0 }),
     // With no other colour tag to write, x264 would leave the range unsaid too.
     videoformat:
       range === "tv" && [matrix, primaries, transfer].every((code) => code === codes.unspecified) && "component",

@@ -18,9 +18,12 @@ const THESIS: Record<ThesisMethod, readonly Pass[]> = {
   "motion-field": [byMotionField],
 };
 
+/** The model learnt from first looks, and overshoots on its own results. */
+const BEST = [firstLook, followDrafts, refine(1), followDrafts, refine(0.5)];
+
 /** None, if a frame is restored in one go. */
 export function passesOf({ method, defocus, refined }: Stages): readonly Pass[] {
-  const passes = method ? THESIS[method] : refined ? [firstLook, followDrafts, refine] : defocus ? [firstLook] : [];
+  const passes = method ? THESIS[method] : refined ? BEST : defocus ? [firstLook] : [];
   return defocus && passes !== jointPasses ? [...passes, refocus] : passes;
 }
 

@@ -1,6 +1,6 @@
 // The `best` preset's second look. Restored frames give a finer flow than blurred ones, and each has gathered from
 // two frames further away. A second network chooses among them, and among solves that start from the draft.
-import { add, subtract } from "../imaging/arithmetic.js";
+import { combine, subtract } from "../imaging/arithmetic.js";
 import { estimateFlow } from "../imaging/flow.js";
 import { codedChange, toLight } from "../imaging/light.js";
 import { onnxModel } from "../imaging/onnx.js";
@@ -59,12 +59,15 @@ export function gatherRefinements(
   return { changes: [cautious, bold, surplus, ...borrowed, alone, retreat], blur: describeBlur(problem) };
 }
 
-export const refine: Pass = {
-  reach: REACH,
-  async run(stretch: Stretch, treatment: Treatment): Promise<Draft> {
-    const { luma } = stretch.drafts[stretch.centre];
-    if (!showsBlur(stretch, treatment)) return { luma };
-    const candidates = recycling(() => gatherRefinements(stretch, treatment));
-    return { luma: add(luma, await chooseChange(await onnxModel("best"), luma, candidates)) };
-  },
-};
+/** Makes that `share` of the network's change. */
+export function refine(share: number): Pass {
+  return {
+    reach: REACH,
+    async run(stretch: Stretch, treatment: Treatment): Promise<Draft> {
+      const { luma } = stretch.drafts[stretch.centre];
+      if (!showsBlur(stretch, treatment)) return { luma };
+      const candidates = recycling(() => gatherRefinements(stretch, treatment));
+      return { luma: combine(luma, 1, await chooseChange(await onnxModel("best"), luma, candidates), share) };
+    },
+  };
+}

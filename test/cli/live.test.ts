@@ -72,6 +72,18 @@ describe.each(builds)("with %s", (_, build) => {
   );
 });
 
+test("silence that comes long after its picture does not break the feed", async () => {
+  const address = `tcp://127.0.0.1:${await freePort()}`;
+  peer(
+    `-re ${picture(60)} -f lavfi -i anullsrc -c:v libx264 -tune zerolatency -c:a aac -f mpegts -listen 1 ${address}`,
+  );
+  const job = live(address, "-o", "out.mkv", "--json");
+  await until(() => sizeOf("out.mkv") > 60_000 || /was lost/.test(job.printed.stderr));
+  expect((await interrupt(job)).frames).toBeGreaterThan(20);
+  expect(job.printed.stderr).not.toMatch(/was lost/);
+  expect(inspect(join(cwd, "out.mkv")).tracks[0].packets.length).toBeGreaterThan(10);
+});
+
 test("Y4M goes in and comes out, restored", async () => {
   const input = y4mOf(film({ frames: 8 }), 2);
   const job = live("-", "-o", "-", "--json");

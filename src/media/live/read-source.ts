@@ -58,7 +58,8 @@ function sourceArgs(source: LiveSource, ffmpeg: Ffmpeg, like?: FeedInfo): string
     ...["-map", "0:V:0", "-vf", fitting, ...everyFrame(ffmpeg), "-enc_time_base:v", "1/90000", "-threads", "1"],
     ...["-c:v", "rawvideo", "-map", "0:a:0?", "-c:a", "pcm_s16le", "-ac", "2", "-ar", String(SOUND_RATE)],
     ...["-map_metadata", "-1", "-map_chapters", "-1", "-max_interleave_delta", "50000", "-flush_packets", "1"],
-    ...["-max_muxing_queue_size", "4096", "-f", "nut", "-write_index", "0", "pipe:1"],
+    // NUT has no negative times, and sound that comes late may belong before the first frame.
+    ...["-output_ts_offset", "60", "-max_muxing_queue_size", "4096", "-f", "nut", "-write_index", "0", "pipe:1"],
   ];
 }
 

@@ -75,7 +75,8 @@ function sinkArgs(sink: LiveSink, info: FeedInfo, ffmpeg: Ffmpeg, lossless: bool
     ...["-nostdin", "-hide_banner", "-loglevel", "error", "-copyts", "-filter_threads", "1"],
     ...["-probesize", "32", "-threads", "1", "-f", "matroska", "-i", "pipe:0", ...everyFrame(ffmpeg)],
     ...(sink.isRaw ? ["-vf", shape] : encoding),
-    ...["-max_interleave_delta", "200000", "-max_muxing_queue_size", "4096", "-flush_packets", "1", ...sink.args!],
+    // MPEG-TS may bring quiet sound 0.7 s after its picture.
+    ...["-max_interleave_delta", "1000000", "-max_muxing_queue_size", "4096", "-flush_packets", "1", ...sink.args!],
   ];
 }
 

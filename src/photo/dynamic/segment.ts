@@ -21,8 +21,8 @@ const MOST_MODELS = 7;
 const LEAD = { cell: 0.003, model: 0.002, refit: 0.005 };
 /** The terms of the weight step. */
 const WEIGHT = { cue: 5, misfit: 0.6, affinity: 0.5 };
-/** About what a line pays for its length. */
-const SHAKE_PRICE = 0.015;
+/** To the cue a curved shake looks much like missed focus. It has been verified already, so a tie goes to it. */
+const SHAKE_CREDIT = 0.015;
 const WEIGHT_STEPS = 120;
 const STEP = 1 / Math.sqrt(8);
 
@@ -94,7 +94,7 @@ export function segmentField(blurred: Plane, noise: number, cue: Cue, shake?: Pl
   const lines = camera && filterLines(camera, (plane) => enlarge(plane, blurred, cue.step));
   let models = chooseModels(cue, [
     ...(camera && lines ? [{ lines, cost: costOfLines(cue, camera) }] : []),
-    ...(shake ? [{ kernel: shake, cost: scale(cue.spectra.costs([shake])[0], 1, SHAKE_PRICE) }] : []),
+    ...(shake ? [{ kernel: shake, cost: scale(cue.spectra.costs([shake])[0], 1, -SHAKE_CREDIT) }] : []),
   ]);
 
   const small = shrink(blurred, COARSER);
