@@ -2,7 +2,7 @@ import { execFileSync } from "node:child_process";
 import { existsSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { packageFile } from "../src/package-root.js";
-import { type Frame, frameBytes, type FrameFormat } from "../src/video/frame.js";
+import { type Frame, frameBytes, type FrameFormat, i420 } from "../src/video/frame.js";
 
 /** A file of the test data that docs/benchmarks.md describes, if it is here. */
 export function dataPath(...parts: string[]): string | undefined {
@@ -24,17 +24,7 @@ export function readClip(path: string): Clip {
   const [width, height] = execFileSync("ffprobe", [...query, path], { encoding: "utf8" })
     .split(",")
     .map(Number);
-  const chromaShift = { x: 1, y: 1 };
-  const format: FrameFormat = {
-    width,
-    height,
-    colour: "yuv",
-    chromaShift,
-    alpha: false,
-    depth: 8,
-    fullRange: false,
-    transfer: "sdr",
-  };
+  const format = i420({ width, height });
   const [raw, bytes] = [ffmpeg("-i", path, "-f", "rawvideo", "-pix_fmt", "yuv420p", "-"), frameBytes(format)];
   return {
     format,

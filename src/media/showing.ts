@@ -2,7 +2,7 @@
 import { EndOfStream } from "./byte-reader.js";
 import { checkWritten, ffmpegFailure } from "./faults.js";
 import { everyFrame, type Ffmpeg, fileUrl, quietly } from "./ffmpeg.js";
-import { colourOptions } from "./colour.js";
+import { codes, colourOptions } from "./colour.js";
 import { readNutPackets } from "./nut.js";
 import type { Source } from "./probe.js";
 import { run, start } from "./process.js";
@@ -80,7 +80,7 @@ export async function writeSideBySide(
     `sws_flags=neighbor;${left}format=yuv444p,pad=2*iw:ceil(ih/2)*2[wide];${right}format=yuv444p,settb=AVTB,setpts=PTS-${2 * SLACK}/TB[right];` +
     "[wide][right]overlay=x=W/2:format=yuv444,format=yuv420p[both]";
   const { colour } = sides[0].video;
-  const tags = colour.matrix === 0 ? [] : colourOptions({ ...colour, range: undefined }).flat();
+  const tags = colour.matrix === codes.rgb ? [] : colourOptions({ ...colour, range: undefined }).flat();
   const args = [
     ...[...quietly, ...sides.flatMap((side) => inputArgs(side, stretch)), "-filter_complex", graph, "-map", "[both]"],
     ...[

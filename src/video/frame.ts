@@ -28,6 +28,20 @@ export interface PlaneLayout extends Size {
   readonly bytes: number;
 }
 
+/** ffmpeg's `yuv420p`. */
+export function i420({ width, height }: Size, fullRange = false): FrameFormat {
+  return {
+    width,
+    height,
+    colour: "yuv",
+    chromaShift: { x: 1, y: 1 },
+    alpha: false,
+    depth: 8,
+    fullRange,
+    transfer: "sdr",
+  };
+}
+
 export function planeLayouts(format: FrameFormat): PlaneLayout[] {
   const chroma = {
     width: Math.ceil(format.width / 2 ** format.chromaShift.x),

@@ -9,8 +9,8 @@ import type { FeedFrame } from "./filter.js";
 
 export interface FeedHooks {
   readonly signal: AbortSignal;
-  /** Awaited before the first frame. */
-  readonly onStart: (info: FeedInfo) => Promise<void> | void;
+  /** Called before the first frame. */
+  readonly onStart: (info: FeedInfo) => void;
   readonly onSound: (sound: Sound) => void;
   readonly onWarning: (message: string) => void;
 }
@@ -34,7 +34,7 @@ export async function* readFeed(source: LiveSource, ffmpeg: Ffmpeg, hooks: FeedH
           onSound({ ...packet, time: packet.time + offset });
         continue;
       }
-      if (!info) await onStart((info = packet.info));
+      if (!info) onStart((info = packet.info));
       else if (Number.isNaN(offset)) onWarning(`${source.name} is back.`);
       const goesOn = step >= 0 && (step < LEAP || info.isFinite);
       if (!goesOn) offset = (latest + 1 / ratioValue(info.rate) || 0) - packet.time;

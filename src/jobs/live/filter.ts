@@ -21,8 +21,6 @@ export interface Outcome<Input> {
   readonly arrived: number;
 }
 
-export const I420 = { colour: "yuv", chromaShift: { x: 1, y: 1 }, alpha: false, depth: 8, transfer: "sdr" } as const;
-
 const QUEUE_LENGTH = 6;
 /** In budgets: a frame that is this late when it could begin is passed through, and when it is to leave, dropped. */
 const TOO_LATE = { toRestore: 2, toShow: 8 };
@@ -52,8 +50,9 @@ export class LiveFilter {
   }
 
   async warmUp(): Promise<void> {
-    const layout = { ...I420, fullRange: false, width: 0, height: 0 };
-    const costs = await Promise.all(Array.from({ length: this.#threads }, () => this.#workers.run("warmUp", layout)));
+    const costs = await Promise.all(
+      Array.from({ length: this.#threads }, () => this.#workers.run("warmUp", undefined)),
+    );
     this.#costPerPixel = Math.min(...costs);
   }
 

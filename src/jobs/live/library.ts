@@ -1,9 +1,9 @@
 // The live filter, for programs that bring their own frames.
 import { Duplex } from "node:stream";
 import { badOption } from "../../errors.js";
-import { frameBytes } from "../../video/frame.js";
+import { frameBytes, i420 } from "../../video/frame.js";
 import type { RestoreOptions } from "../restore-options.js";
-import { type FeedFrame, I420, LiveFilter } from "./filter.js";
+import { type FeedFrame, LiveFilter } from "./filter.js";
 
 export interface LiveFrame {
   /** 8-bit planar YUV 4:2:0, with no padding: ffmpeg's `yuv420p`. It must not be changed once it is handed over. */
@@ -32,7 +32,7 @@ async function* checked<Given extends LiveFrame>(
       throw badOption("a frame's size", "two whole numbers above 0", { width, height });
     }
     if (!Number.isFinite(time)) throw badOption("a frame's time", "a number of seconds", time);
-    const format = { ...I420, width, height, fullRange };
+    const format = i420(given, fullRange);
     if (!(data instanceof Uint8Array) || data.length !== frameBytes(format)) {
       throw badOption("a frame's data", `${frameBytes(format)} bytes of yuv420p at ${width}x${height}`, data?.length);
     }

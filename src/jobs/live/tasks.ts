@@ -1,5 +1,5 @@
 // What the worker threads do for a live feed.
-import type { FrameFormat } from "../../video/frame.js";
+import { frameBytes, i420 } from "../../video/frame.js";
 import { EFFORTS, measuringStages, restoreLive } from "../../video/live.js";
 import { estimateMotion } from "../../video/motion.js";
 import type { Neighbourhood } from "../../video/neighbourhood.js";
@@ -23,11 +23,11 @@ export function restore(task: {
  * Loads the model and runs all the code once, on a small moving pattern, so that no frame has to wait for that.
  * Gives the milliseconds that a pixel then takes at the full effort.
  */
-export async function warmUp(layout: FrameFormat): Promise<number> {
-  const format = { ...layout, width: WIDTH, height: HEIGHT };
+export async function warmUp(): Promise<number> {
+  const format = i420({ width: WIDTH, height: HEIGHT });
   const frames = [0, 1, 2].map((time) => {
     const shade = (i: number): number => 128 + 90 * Math.sin(((i % WIDTH) + 3 * time) / 7) * Math.sin(i / WIDTH / 5);
-    return { data: Uint8Array.from({ length: 1.5 * WIDTH * HEIGHT }, (_, i) => shade(i)), time };
+    return { data: Uint8Array.from({ length: frameBytes(format) }, (_, i) => shade(i)), time };
   });
   const stages = measuringStages(format);
   const motions = [0, 1].map((i) => estimateMotion(frames[i], frames[i + 1], format, stages)!);

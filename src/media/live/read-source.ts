@@ -1,6 +1,6 @@
 // One connection to a live source: 8-bit 4:2:0 frames and PCM sound, through one pipe so that they stay in step.
 import { UnsmearError } from "../../errors.js";
-import type { Frame, FrameFormat } from "../../video/frame.js";
+import { type Frame, type FrameFormat, i420 } from "../../video/frame.js";
 import { redact } from "../address.js";
 import { EndOfStream } from "../byte-reader.js";
 import { type Colour, readColour } from "../colour.js";
@@ -77,10 +77,9 @@ function loggedColour(log: string): Colour {
 
 function describe(source: LiveSource, [picture, sound]: readonly NutStream[], log: string): FeedInfo {
   const colour = loggedColour(log);
-  const { width, height, pixelShape, rate } = picture;
-  const layout = { colour: "yuv", chromaShift: { x: 1, y: 1 }, alpha: false, depth: 8, transfer: "sdr" } as const;
+  const { pixelShape, rate } = picture;
   return {
-    format: { ...layout, width, height, fullRange: colour.range === "pc" },
+    format: i420(picture, colour.range === "pc"),
     colour,
     rate: parseRatio(rate) ?? { num: 30, den: 1 },
     pixelShape,

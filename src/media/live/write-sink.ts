@@ -1,7 +1,7 @@
 import type { Writable } from "node:stream";
 import { setTimeout as sleep } from "node:timers/promises";
 import { UnsmearError } from "../../errors.js";
-import type { Frame } from "../../video/frame.js";
+import { type Frame, frameBytes } from "../../video/frame.js";
 import { redact } from "../address.js";
 import { colourOptions } from "../colour.js";
 import { checkWritten } from "../faults.js";
@@ -85,13 +85,14 @@ export function openSink(sink: LiveSink, info: FeedInfo, ffmpeg: Ffmpeg, { lossl
   const writer = start(ffmpeg.path, sinkArgs(sink, info, ffmpeg, lossless));
   const { stdin, ended } = writer;
   const [interval, takesSound] = [1 / ratioValue(info.rate), info.hasSound && !sink.isRaw];
-  let [frameLength, wasGivenUp] = [0, false];
+  const mostWaiting = frameBytes(info.format) + MOST_WAITING;
+  let wasGivenUp = false;
   writer.stdout.resume();
   stdin.write(matroskaHeader(info.format, info.colour, interval, takesSound ? SOUND_RATE : undefined));
   return {
-    writeFrame: ({ data, time }) => send(stdin, matroskaFramePrefix(time, interval, (frameLength = data.length)), data),
+    writeFrame: ({ data, time }) => send(stdin, matroskaFramePrefix(time, interval, data.length), data),
     writeSound({ data, time }) {
-      if (!takesSound || stdin.writableLength > frameLength + MOST_WAITING) return;
+      if (!takesSound || stdin.writableLength > mostWaiting) return;
       void send(stdin, matroskaSoundPrefix(time, data.length), data);
     },
     closed: ended,

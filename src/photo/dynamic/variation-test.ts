@@ -10,8 +10,9 @@ import { surveyedLuma, surveyFactor } from "./varying.js";
 
 /** This only has to notice, so it looks at fewer windows than the methods do. */
 const stepFor = ({ data }: Plane): number => 8 * Math.max(3, Math.ceil(Math.sqrt(data.length / 700) / 8));
-/** Lines must lead by this much, in this share of the cells. */
+/** A line counts if it is shorter than this, and beats a shorter and a longer one by this much. */
 const [LONGEST, DISTINCT] = [23, 0.025];
+/** Lines must lead by this much, in this share of the cells. */
 const [LEAD, SHARE] = [0.02, 0.25];
 
 /** In each cell, what the line that suits it and its neighbours costs, against no blur. */
