@@ -2,7 +2,7 @@
 // output lists the frames whose planes were written.
 import { closeSync, openSync, readFileSync, writeSync } from "node:fs";
 import { createInterface } from "node:readline";
-import { type Plane, recycling, recyclingAsync, releaseSparePlanes } from "../../src/imaging/plane.js";
+import { type Plane, recycling, releaseSparePlanes } from "../../src/imaging/plane.js";
 import { gatherCandidates } from "../../src/video/candidates.js";
 import { draftReel, type Stretch, stretchOf } from "../../src/video/drafts.js";
 import { firstLook } from "../../src/video/first-look.js";
@@ -36,7 +36,7 @@ function planesOf(stretch: Stretch, treatment: Treatment): Plane[] {
   return [drafts[centre]?.luma ?? readLuma(frames[centre].data, format), ...changes, ...blur];
 }
 
-async function serve({ input, output, width, height, centres, shutter, flowScale, look }: Request): Promise<number[]> {
+function serve({ input, output, width, height, centres, shutter, flowScale, look }: Request): number[] {
   const chromaShift = { x: 0, y: 0 };
   const format: FrameFormat = {
     width,
@@ -58,7 +58,7 @@ async function serve({ input, output, width, height, centres, shutter, flowScale
   const motions = frames.slice(1).map((later, i) => estimateMotion(frames[i], later, format, stages));
   const treatment = { shutter, strength: 1, stages };
   const passes = look === "first" ? [] : [firstLook, followDrafts];
-  const reel = await draftReel({ format, frames, motions, drafts: [] }, passes, treatment);
+  const reel = draftReel({ format, frames, motions, drafts: [] }, passes, treatment);
   const served = centres.filter((centre) => motions[centre - 1] ?? motions[centre]);
   const file = openSync(output, "w");
   for (const centre of served) {
@@ -75,5 +75,5 @@ for await (const line of createInterface({ input: process.stdin })) {
   const request = JSON.parse(line) as Request;
   if (request.width !== lastWidth) releaseSparePlanes();
   lastWidth = request.width;
-  console.log(JSON.stringify(await recyclingAsync(() => serve(request))));
+  console.log(JSON.stringify(recycling(() => serve(request))));
 }

@@ -26,6 +26,9 @@
 #include "kernels/variation.h"
 #include "kernels/grid_cut.h"
 #include "kernels/matrices.h"
+#include "kernels/patches.h"
+#include "kernels/convolution.h"
+#include "kernels/learning.h"
 
 inline void register_all(Registry& registry) {
   register_arithmetic(registry);
@@ -47,4 +50,7 @@ inline void register_all(Registry& registry) {
   register_variation(registry);
   register_grid_cut(registry);
   register_matrices(registry);
+  register_patches(registry);
+  register_convolution(registry);
+  register_learning(registry);
 }

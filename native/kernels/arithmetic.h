@@ -42,6 +42,10 @@ inline void limit(Plane out, Plane in, Plane bound, float gain) {
   map_pixels(out, [=](Vec x, Vec most) { return min(max(x, -gain * most), gain * most); }, in, bound);
 }
 
+inline void clip(Plane out, Plane in, float low, float high) {
+  map_pixels(out, [=](Vec x) { return clamp(x, low, high); }, in);
+}
+
 inline double dot(Plane a, Plane b) {
   require_same_size(a, {b});
   double total = 0;
@@ -51,6 +55,10 @@ inline double dot(Plane a, Plane b) {
     total += sum(row);
   }
   return total;
+}
+
+inline void square_root(Plane out, Plane in) {
+  map_pixels(out, [](Vec x) { return sqrt(abs(x)); }, in);
 }
 
 inline void register_arithmetic(Registry& registry) {
@@ -64,5 +72,7 @@ inline void register_arithmetic(Registry& registry) {
   registry.add("ramp", ramp);
   registry.add("widenGap", widen_gap);
   registry.add("limit", limit);
+  registry.add("squareRoot", square_root);
+  registry.add("clip", clip);
   registry.add("dot", dot);
 }

@@ -2,14 +2,15 @@
 
 class GridCut {
  public:
-  GridCut(Plane excess, Plane across, Plane down)
-      : steps_{1, -1, excess.width, -excess.width}, nodes_(excess.size()) {
+  GridCut(Plane excess, Plane across, Plane down, int layer)
+      : steps_{1, -1, excess.width, -excess.width, layer, -layer}, nodes_(excess.size()) {
     // Not-a-number counts as 0, and nothing as infinite, so that the search always ends.
     const auto tame = [](float value) { return value == value ? clamp(value, -1e9f, 1e9f) : 0; };
     for (int i = 0; i < excess.size(); i++) {
       nodes_[i].supply = tame(excess.data[i]);
       if (i % excess.width + 1 < excess.width) nodes_[i].room[0] = tame(across.data[i]);
       if (i + excess.width < excess.size()) nodes_[i].room[2] = tame(down.data[i]);
+      if (i + layer < excess.size()) nodes_[i].room[4] = 1e18;
     }
   }
 
@@ -21,11 +22,11 @@ class GridCut {
   }
 
  private:
-  static constexpr int kUnreached = -1;
+  static constexpr int kUnreached = -1, kWays = 6;
 
   struct Node {
     double supply = 0;  // from the source, or to the sink if negative
-    double room[4] = {};
+    double room[kWays] = {};
     int distance = 0, next_way = 0;
   };
 
@@ -41,7 +42,7 @@ class GridCut {
     for (std::size_t head = 0; head < queue.size(); head++) {
       const Node& node = nodes_[queue[head]];
       reached |= node.supply < 0;
-      for (int way = 0; way < 4; way++) {
+      for (int way = 0; way < kWays; way++) {
         const int other = queue[head] + steps_[way];
         if (node.room[way] <= 0 || nodes_[other].distance != kUnreached) continue;
         nodes_[other].distance = node.distance + 1;
@@ -58,7 +59,7 @@ class GridCut {
       Node& node = nodes_[path_.back()];
       if (node.supply < 0) {
         push_along_path();
-      } else if (node.next_way == 4) {
+      } else if (node.next_way == kWays) {
         path_.pop_back();
         if (!path_.empty()) nodes_[path_.back()].next_way++;
       } else {
@@ -83,16 +84,18 @@ class GridCut {
     path_.resize(1);
   }
 
-  const int steps_[4];
+  const int steps_[kWays];
   std::vector<Node> nodes_;
   std::vector<int> path_;
 };
 
 // Gives each pixel side 0 or 1. Side 1 costs `excess` more than side 0. A pixel on side 0 also pays `across` if the
-// one to its right is on side 1, and `down` if the one below is.
-inline void cut_grid(Plane side, Plane excess, Plane across, Plane down) {
+// one to its right is on side 1, and `down` if the one below is. The planes may hold several `layers`, one under
+// the other. A pixel is then on side 1 only if it is so in every earlier layer.
+inline void cut_grid(Plane side, Plane excess, Plane across, Plane down, int layers) {
+  require(layers > 0 && side.height % layers == 0, "the layers must have the same size");
   require_same_size(side, {excess, across, down});
-  GridCut(excess, across, down).solve(side);
+  GridCut(excess, across, down, side.size() / layers).solve(side);
 }
 
 inline void register_grid_cut(Registry& registry) { registry.add("cutGrid", cut_grid); }

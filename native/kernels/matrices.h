@@ -1,3 +1,5 @@
+// Planes as matrices.
+
 // out(j, i) = row i of `a` · row j of `b`
 inline void dot_rows(Plane out, Plane a, Plane b) {
   require(a.width == b.width && out.height == a.height && out.width == b.height, "the matrices do not fit");
@@ -27,4 +29,46 @@ inline void dot_rows(Plane out, Plane a, Plane b) {
   }
 }
 
-inline void register_matrices(Registry& registry) { registry.add("dotRows", dot_rows); }
+inline void transpose_matrix(Plane out, Plane in) {
+  require(out.width == in.height && out.height == in.width && out.data != in.data, "the matrices do not fit");
+  for (int first = 0; first < in.height; first += 16) {
+    for (int x = 0; x < in.width; x++) {
+      for (int y = first; y < std::min(in.height, first + 16); y++) out.row(x)[y] = in.row(y)[x];
+    }
+  }
+}
+
+// By Jacobi's rotations. The symmetric `matrix` ends with the eigenvalues on its diagonal, and `vectors` has a row for each.
+inline void diagonalise(Plane matrix, Plane vectors) {
+  require(matrix.width == matrix.height && matrix.same_size(vectors), "the matrices must be square and alike");
+  const int n = matrix.width;
+  for (int i = 0; i < vectors.size(); i++) vectors.data[i] = i % (n + 1) == 0;
+  float largest = 0;
+  for (int i = 0; i < n; i++) largest = std::max(largest, std::abs(matrix.row(i)[i]));
+  for (int sweep = 0, turns = 1; sweep < 12 && turns > 0; sweep++) {
+    turns = 0;
+    for (int p = 0; p < n; p++) {
+      for (int q = p + 1; q < n; q++) {
+        const float pp = matrix.row(p)[p], qq = matrix.row(q)[q], pq = matrix.row(p)[q];
+        if (!(std::abs(pq) > 1e-4f * std::sqrt(std::abs(pp * qq)) + 1e-7f * largest)) continue;
+        const float slant = (qq - pp) / (2 * pq), t = std::copysign(1.0f, slant) / (std::abs(slant) + std::sqrt(slant * slant + 1));
+        const float c = 1 / std::sqrt(t * t + 1), s = t * c;
+        for (const Plane& rows : {matrix, vectors}) {
+          for (int x = 0; x < n; x += kLanes) {
+            const Vec a = load(rows.row(p) + x, n - x), b = load(rows.row(q) + x, n - x);
+            store(rows.row(p) + x, c * a - s * b, n - x), store(rows.row(q) + x, s * a + c * b, n - x);
+          }
+        }
+        matrix.row(p)[p] = pp - t * pq, matrix.row(q)[q] = qq + t * pq, matrix.row(p)[q] = matrix.row(q)[p] = 0;
+        for (int y = 0; y < n; y++) matrix.row(y)[p] = matrix.row(p)[y], matrix.row(y)[q] = matrix.row(q)[y];
+        turns++;
+      }
+    }
+  }
+}
+
+inline void register_matrices(Registry& registry) {
+  registry.add("dotRows", dot_rows);
+  registry.add("transposeMatrix", transpose_matrix);
+  registry.add("diagonalise", diagonalise);
+}

@@ -2,7 +2,7 @@
 import { mkdir, rmdir } from "node:fs/promises";
 import { dirname, extname } from "node:path";
 import type { Command } from "commander";
-import { OptionError, UnsmearError } from "../errors.js";
+import { OptionError, suggestion, UnsmearError } from "../errors.js";
 import { type Item, listBatch } from "../jobs/batch.js";
 import { checkRestoreOptions } from "../jobs/restore-options.js";
 import { checkVideoOptions, type VideoOptions } from "../jobs/video-options.js";
@@ -33,7 +33,7 @@ export function addFilesCommand(program: Command): void {
     .argument("[file|dir...]", "videos and photos, told apart by their content, and folders of them")
     .option("-o, --output <file|dir>", "what to write, or the folder to write into (default: NAME-sharp.EXT)")
     .option("--strength <0..1>", "how much of the blur to remove (default: 1)", parseNumber)
-    .option("--preset <name>", "for videos: fast, balanced (the default) or best")
+    .option("--preset <name>", "fast, balanced (the default) or best")
     .option("--lossless", "for videos: store the restored frames exactly");
   program.addHelpText(
     "after",
@@ -43,7 +43,8 @@ export function addFilesCommand(program: Command): void {
   withCommonFlags(withLongJobFlags(command)).action(async (files: string[], flags: FileFlags) => {
     if (files.length === 0) program.help({ error: true });
     if (/^[a-z-]+$/.test(files[0]) && !(await statIfPresent(files[0]))) {
-      throw new OptionError(`${files[0]} is neither a file nor a command. The commands are ${names.join(", ")}.`);
+      const remedy = suggestion(files[0], names) || `The commands are ${names.join(", ")}.`;
+      throw new OptionError(`${files[0]} is neither a file nor a command. ${remedy}`);
     }
     const [from, to] = await Promise.all([files[0], flags.output].map(isFolder));
     await (files.length > 1 || from || to ? runBatch(files, flags) : runFile(files[0], flags));

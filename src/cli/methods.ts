@@ -1,5 +1,6 @@
 import type { Command } from "commander";
-import { type Description, photoMethods } from "../photo/methods.js";
+import type { Description } from "../photo/method.js";
+import { photoMethods } from "../photo/methods.js";
 
 const byCommand: Record<string, Record<string, Description>> = {
   video: {

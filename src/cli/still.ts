@@ -5,7 +5,10 @@ import { interrupted } from "./exit.js";
 import type { CommonFlags } from "./flags.js";
 import { report, warn } from "./report.js";
 
-/** Runs a job that writes one picture: shows its progress on a terminal, then its warnings and its outcome. */
+/** In milliseconds: a log gets a line now and then. */
+const LOG_EVERY = 10_000;
+
+/** Runs a job that writes one picture: shows its progress, then its warnings and its outcome. */
 export async function runStill<Result extends StillResult>(
   flags: CommonFlags,
   job: (hooks: StillOptions) => Promise<Result>,
@@ -14,7 +17,14 @@ export async function runStill<Result extends StillResult>(
   const show = (text: string): void => {
     if (process.stderr.isTTY && !flags.quiet) process.stderr.write(`\r${text}\x1b[K`);
   };
-  const onProgress = (done: number): void => show(`${Math.floor(100 * done)}%`);
+  let loggedAt = performance.now();
+  const onProgress = (done: number): void => {
+    const percent = `${Math.floor(100 * done)}%`;
+    show(percent);
+    if (process.stderr.isTTY || flags.quiet || performance.now() - loggedAt < LOG_EVERY) return;
+    loggedAt = performance.now();
+    process.stderr.write(`${percent}\n`);
+  };
   const result = await job({ signal: interrupted, onProgress }).finally(() => show(""));
   result.warnings.forEach(warn);
   report(flags, result, `Wrote ${result.output} in ${result.seconds.toFixed(1)} s: ${outcome(result)}.`);

@@ -1,6 +1,6 @@
 // Pixel-by-pixel arithmetic. Each function returns `out`, which may be one of its inputs.
 import { native } from "./addon.js";
-import { type Plane, scratchPlane, type Size } from "./plane.js";
+import { createPlane, type Plane, scratchPlane, type Size } from "./plane.js";
 
 interface Kernels {
   scale(out: Plane, plane: Plane, gain: number, offset: number): void;
@@ -14,7 +14,8 @@ interface Kernels {
   widenGap(gap: Plane, a: Plane, b: Plane): void;
   limit(out: Plane, plane: Plane, bound: Plane, gain: number): void;
   dot(a: Plane, b: Plane): number;
-  dotRows(out: Plane, a: Plane, b: Plane): void;
+  squareRoot(out: Plane, plane: Plane): void;
+  clip(out: Plane, plane: Plane, low: number, high: number): void;
 }
 
 /** gain · plane + offset */
@@ -88,11 +89,40 @@ export function dot(a: Plane, b: Plane): number {
   return native<Kernels>().dot(a, b);
 }
 
-/** A row for each row of `a`, holding its dot product with each row of `b`. */
-export function dotRows(a: Plane, b: Plane): Plane {
-  const out = scratchPlane({ width: b.height, height: a.height });
-  native<Kernels>().dotRows(out, a, b);
+export function clip(plane: Plane, low: number, high: number, out = scratchPlane(plane)): Plane {
+  native<Kernels>().clip(out, plane, low, high);
   return out;
+}
+
+/** Each value moved towards 0 by `threshold`, and no further than 0. */
+export function softThreshold(plane: Plane, threshold: number): Plane {
+  const held = clip(plane, -threshold, threshold);
+  return subtract(plane, held, held);
+}
+
+/** 1 where the plane is above 0, else 0. */
+export function isPositive(plane: Plane): Plane {
+  return ramp(plane, 0, 1e-20);
+}
+
+export function absolute(plane: Plane): Plane {
+  return widenGap(createPlane(plane), plane, createPlane(plane));
+}
+
+/** 1 / (plane + floor) */
+export function reciprocal(plane: Plane, floor = 0): Plane {
+  const out = createPlane(plane, 1);
+  return divide(out, plane, floor, out);
+}
+
+/** √|plane| */
+export function squareRoot(plane: Plane, out = scratchPlane(plane)): Plane {
+  native<Kernels>().squareRoot(out, plane);
+  return out;
+}
+
+export function total(plane: Plane): number {
+  return mean(plane) * plane.data.length;
 }
 
 /** Σ plane², pixel by pixel. */

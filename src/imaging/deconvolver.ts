@@ -3,8 +3,10 @@
 // The FFT wraps round, and real pictures do not. So the sharp picture is solved for on a larger plane, whose margin
 // was never observed and is filled in from the model as the solve goes on (Almeida and Figueiredo 2013).
 import { native } from "./addon.js";
-import { kernelSpectrum } from "./blur.js";
+import { multiply, subtract } from "./arithmetic.js";
+import { type Blur, kernelSpectrum } from "./blur.js";
 import {
+  amplified,
   conjugateProduct,
   type Diagonal,
   fastSize,
@@ -42,14 +44,15 @@ export interface Observation {
 /** Room for the fade between opposite edges, beyond what the kernel reaches. */
 const FADE = 8;
 
-export class Deconvolver {
+export class Deconvolver implements Blur {
   /** The present estimate, margin included. The picture lies at its top left. */
   readonly sharp: Plane;
   /** The blurred picture, with what was not observed filled in. */
   readonly filled: Plane;
   /** The observation's weights, and 0 in the margin. */
   readonly weight: Plane;
-  private readonly seen: Plane;
+  /** The blurred picture as it came. */
+  readonly seen: Plane;
   private readonly clipped: Plane;
   private readonly dual: Plane;
   private readonly spectrum: Spectrum;
@@ -92,9 +95,40 @@ export class Deconvolver {
    * `target` is Pᵀg and `gain` is |P|².
    */
   solve(target: Plane, gain: Plane, weight: number): void {
-    fft(target, this.spectrum);
-    solveDiagonal(this.data, { target: this.spectrum, gain }, weight, this.spectrum);
-    inverseFft(this.spectrum, this.sharp);
+    this.solveSpectrum({ target: fft(target, this.spectrum), gain }, weight);
+  }
+
+  /** The same, given the spectrum of Pᵀg. */
+  solveSpectrum(prior: Diagonal, weight: number): void {
+    inverseFft(solveDiagonal(this.data, prior, weight, this.spectrum), this.sharp);
+  }
+
+  /** The same for g = P · `prior`: each frequency is held to that picture's by its `gain`. */
+  pullTowards(prior: Plane, gain: Plane): void {
+    recycling(() => this.solveSpectrum({ target: amplified(fft(prior), gain), gain }, 1));
+  }
+
+  /** |K|² */
+  get passed(): Plane {
+    return this.data.gain;
+  }
+
+  apply(sharp: Plane): Plane {
+    return recycling(() => inverseFft(product(this.kernel, fft(sharp))));
+  }
+
+  adjoint(blurred: Plane): Plane {
+    return recycling(() => inverseFft(conjugateProduct(this.kernel, fft(blurred))));
+  }
+
+  /** k∗x − y, where that was observed. */
+  residual(sharp: Plane): Plane {
+    return recycling(() => multiply(subtract(this.apply(sharp), this.seen), this.weight));
+  }
+
+  /** The data term's gradient: Aᵀ(Ax − y). */
+  gradient(sharp: Plane): Plane {
+    return recycling(() => this.adjoint(this.residual(sharp)));
   }
 
   /** k∗x */

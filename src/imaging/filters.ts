@@ -25,19 +25,22 @@ export function boxMin(plane: Plane, radius: number): Plane {
   return recycling(() => scale(boxMax(scale(plane, -1), radius), -1));
 }
 
-/** Its borders are mirrored, so it is its own adjoint. */
+/** Both ways, with `taps` that run from the middle outwards. Borders are mirrored, so it is its own adjoint. */
+export function smooth(plane: Plane, taps: Float32Array): Plane {
+  const out = scratchPlane(plane);
+  native<Kernels>().smooth(out, plane, taps);
+  return out;
+}
+
 export function gaussian(plane: Plane, sigma: number): Plane {
   const taps = Float32Array.from({ length: 1 + Math.ceil(3 * sigma) }, (_, i) =>
     i ? Math.exp(-0.5 * (i / sigma) ** 2) : 1,
   );
   const total = 2 * taps.reduce((sum, tap) => sum + tap) - 1;
-  const out = scratchPlane(plane);
-  native<Kernels>().smooth(
-    out,
+  return smooth(
     plane,
     taps.map((tap) => tap / total),
   );
-  return out;
 }
 
 /** Central differences, across and down. */

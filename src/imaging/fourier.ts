@@ -69,6 +69,16 @@ export function conjugateProduct(a: Spectrum, b: Spectrum, out = scratchSpectrum
   return out;
 }
 
+/** Each frequency times its own real `gain`. */
+export function amplified({ re, im, size }: Spectrum, gain: Plane): Spectrum {
+  return { re: multiply(re, gain), im: multiply(im, gain), size };
+}
+
+/** The plane with each frequency times its `gain`. */
+export function filtered(plane: Plane, gain: Plane): Plane {
+  return recycling(() => inverseFft(amplified(fft(plane), gain)));
+}
+
 /** |spectrum|² */
 export function power({ re, im }: Spectrum): Plane {
   return addProduct(multiply(re, re), im, im);

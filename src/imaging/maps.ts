@@ -1,4 +1,5 @@
 // Pictures of what a method found, each over a dimmed copy of the picture that it was found in.
+import { mean } from "./arithmetic.js";
 import type { Plane, Size } from "./plane.js";
 import type { Flow } from "./warp.js";
 
@@ -7,7 +8,7 @@ export interface RgbPicture extends Size {
   readonly data: Uint8Array;
 }
 
-export const MAP_KINDS = ["flow", "segments", "kernels", "defocus"] as const;
+export const MAP_KINDS = ["flow", "segments", "kernels", "defocus", "uncertainty"] as const;
 export type Maps = Partial<Record<(typeof MAP_KINDS)[number], RgbPicture>>;
 
 /** Red, green, blue and opacity, each from 0 to 1. */
@@ -49,4 +50,13 @@ export function drawFlow(luma: Plane, { u, v, visible }: Flow & { visible?: Plan
     const direction = Math.atan2(v.data[i], u.data[i]) / (2 * Math.PI);
     return fromHue(direction, length / (length + MIDDLING_MOTION), 0.8 * (visible?.data[i] ?? 1));
   });
+}
+
+/** From black, through red and yellow, to white at four times the mean. */
+export function drawSpread(spread: Plane): RgbPicture {
+  const gain = 0.75 / (mean(spread) + 1e-9);
+  const data = new Uint8ClampedArray(3 * spread.data.length).map(
+    (_, i) => 255 * (gain * spread.data[Math.floor(i / 3)] - (i % 3)),
+  );
+  return { data: new Uint8Array(data.buffer), width: spread.width, height: spread.height };
 }

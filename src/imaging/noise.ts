@@ -1,4 +1,5 @@
 // How much noise a picture holds, from a filter that smooth shading and straight edges do not pass (Immerkær 1996).
+import { dot, mean, multiply, scale } from "./arithmetic.js";
 import { kernelSpectrum } from "./blur.js";
 import { power, slopePower, windowedSpectrum } from "./fourier.js";
 import { type Plane, recycling, scratchPlane } from "./plane.js";
@@ -52,6 +53,20 @@ export function noiseByBrightness(plane: Plane, brightness: Plane): Plane {
     out.data[i] = levels[below] + (at - below) * (levels[below + 1] - levels[below]);
   }
   return out;
+}
+
+/** Photon noise grows with the light: its variance is `gain` · brightness + `floor`. */
+export interface NoiseLine {
+  readonly gain: number;
+  readonly floor: number;
+}
+
+/** By least squares over bands of `brightness`, a smooth plane from 0 to 1. */
+export function noiseLine(plane: Plane, brightness: Plane): NoiseLine {
+  const [deviation, usual] = [noiseByBrightness(plane, brightness), mean(brightness)];
+  const [light, variance] = [scale(brightness, 1, -usual), multiply(deviation, deviation)];
+  const gain = clamp(dot(light, variance) / (dot(light, light) + 1e-9), 0, mean(variance) / (usual + 1e-6));
+  return { gain, floor: Math.max(0, mean(variance) - gain * usual) };
 }
 
 /**

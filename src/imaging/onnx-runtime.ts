@@ -7,8 +7,20 @@ import { copyFileSync, mkdtempSync, readdirSync, rmSync, symlinkSync } from "nod
 import { createRequire } from "node:module";
 import { tmpdir } from "node:os";
 import { basename, dirname, join } from "node:path";
-import type * as Onnx from "onnxruntime-common";
 import { packageFile } from "../package-root.js";
+
+export interface Tensor {
+  readonly type: "float32";
+  readonly data: Float32Array;
+  readonly dims: readonly number[];
+}
+
+/** The binding's own session. Unlike the package's wrapper round it, it makes no promises. */
+export interface Session {
+  readonly outputNames: readonly string[];
+  loadModel(path: string, options: object): void;
+  run(inputs: Record<string, Tensor>, outputs: Record<string, null>, options: object): Record<string, Tensor>;
+}
 
 const require = createRequire(import.meta.url);
 
@@ -30,7 +42,7 @@ function loadCopy(binding: string, parent: string): NodeJS.Module | undefined {
   }
 }
 
-export function onnxRuntime(): typeof Onnx {
+export function newSession(): Session {
   const binding = require.resolve(
     `onnxruntime-node/bin/napi-v3/${process.platform}/${process.arch}/onnxruntime_binding.node`,
   );
@@ -40,5 +52,5 @@ export function onnxRuntime(): typeof Onnx {
     // Some systems run no code from their temporary folder.
     require.cache[binding] = loadCopy(binding, packageFile("build"));
   }
-  return require("onnxruntime-node") as typeof Onnx;
+  return new (require(binding) as { InferenceSession: new () => Session }).InferenceSession();
 }

@@ -1,25 +1,30 @@
-import type * as Onnx from "onnxruntime-common";
+import { readFileSync } from "node:fs";
 import { UnsmearError } from "../errors.js";
 import { packageFile } from "../package-root.js";
-import { onnxRuntime } from "./onnx-runtime.js";
+import { newSession, type Session } from "./onnx-runtime.js";
 import { copyPlane, type Plane, type Size, viewPlanes } from "./plane.js";
 
-/** Planes of one size, end to end. */
+/** Planes of one size, end to end. One plane is a stack too. */
 export interface Stack extends Size {
   readonly data: Float32Array;
 }
 
-/** Runs a model on stacks, given by input name, and returns a copy of the planes of its one output. */
-export type OnnxModel = (inputs: Record<string, Stack>) => Promise<Plane[]>;
+export type Tables = Readonly<Record<string, readonly Plane[]>>;
 
-const loaded = new Map<string, Promise<OnnxModel>>();
+/** Runs a model on stacks or single numbers, and returns the planes of each output. Both go by name. */
+export type OnnxModel = (inputs: Record<string, Stack | number>) => Record<string, Plane[]>;
 
 // One thread each: the pool already keeps every core busy, and results then never depend on the number of threads.
-const OPTIONS: Onnx.InferenceSession.SessionOptions = {
-  intraOpNumThreads: 1,
-  interOpNumThreads: 1,
-  enableMemPattern: false,
-};
+const OPTIONS = { intraOpNumThreads: 1, interOpNumThreads: 1, enableMemPattern: false };
+
+const sessions = new Map<string, Session>();
+const tables = new Map<string, Tables>();
+let guard = <Result>(call: () => Result): Result => call();
+
+/** Every call into the runtime will go through `wrapper`. A thread that is stopped in there can abort the process. */
+export function guardRuntime(wrapper: typeof guard): void {
+  guard = wrapper;
+}
 
 /** The runtime makes a new output for each run. Left to the collector, they would pile up to 64 MB a thread. */
 function freeNow(buffer: ArrayBuffer): void {
@@ -28,31 +33,48 @@ function freeNow(buffer: ArrayBuffer): void {
   port1.postMessage(undefined, [buffer]);
 }
 
-async function load(name: string): Promise<OnnxModel> {
-  const runtime = onnxRuntime();
-  const session = await runtime.InferenceSession.create(packageFile("models", `${name}.onnx`), OPTIONS);
-  return async (inputs) => {
-    const tensors = Object.entries(inputs).map(([key, { data, width, height }]) => {
-      return [key, new runtime.Tensor(data, [1, data.length / (width * height), height, width])] as const;
-    });
-    const { data, dims } = (await session.run(Object.fromEntries(tensors)))[session.outputNames[0]];
-    const planes = viewPlanes(data as Float32Array, { height: dims[2], width: dims[3] }).map((plane) =>
-      copyPlane(plane),
-    );
-    freeNow((data as Float32Array).buffer as ArrayBuffer);
-    return planes;
-  };
+function load(name: string): Session {
+  try {
+    const session = newSession();
+    session.loadModel(packageFile("models", `${name}.onnx`), OPTIONS);
+    return session;
+  } catch (cause) {
+    const reason = cause instanceof Error ? cause.message.split("\n")[0] : String(cause);
+    const remedy = "Install unsmear again, or use --method flow for video and --preset fast for photos.";
+    throw new UnsmearError(`The ${name} model did not load (${reason}). ${remedy}`, { cause });
+  }
 }
 
 /** One of the models in models/. Each thread loads it once. */
-export async function onnxModel(name: string): Promise<OnnxModel> {
-  if (!loaded.has(name)) loaded.set(name, load(name));
-  try {
-    return await loaded.get(name)!;
-  } catch (cause) {
-    const reason = cause instanceof Error ? cause.message.split("\n")[0] : String(cause);
-    throw new UnsmearError(`The ${name} model did not load (${reason}). Install unsmear again, or use --method flow.`, {
-      cause,
+export function onnxModel(name: string): OnnxModel {
+  const session = sessions.get(name) ?? guard(() => load(name));
+  sessions.set(name, session);
+  const wanted = Object.fromEntries(session.outputNames.map((output) => [output, null]));
+  return (inputs) => {
+    const tensors = Object.entries(inputs).map(([key, input]) => {
+      const { data, width, height } =
+        typeof input === "number" ? { data: Float32Array.of(input), width: 1, height: 1 } : input;
+      return [key, { type: "float32", data, dims: [1, data.length / (width * height), height, width] }] as const;
     });
-  }
+    const outputs = Object.entries(guard(() => session.run(Object.fromEntries(tensors), wanted, {})));
+    return Object.fromEntries(
+      outputs.map(([key, { data, dims }]) => {
+        const planes = viewPlanes(data, { height: dims[2], width: dims[3] }).map((plane) => copyPlane(plane));
+        freeNow(data.buffer as ArrayBuffer);
+        return [key, planes];
+      }),
+    );
+  };
+}
+
+/** The numbers of a model that has no network, only constants. They are shared, so leave them as they are. */
+export function learnedTables(name: string): Tables {
+  // They must outlive any recycling that is going on.
+  if (!tables.has(name)) tables.set(name, structuredClone(onnxModel(name)({})));
+  return tables.get(name)!;
+}
+
+/** A model that is only a short list. */
+export function learnedNumbers(name: string): number[] {
+  return JSON.parse(readFileSync(packageFile("models", `${name}.json`), "utf8")) as number[];
 }

@@ -67,17 +67,6 @@ export function recycling<Result>(work: () => Result): Result {
   }
 }
 
-/** As `recycling`, for a thread that does nothing else with planes until `work` has settled. */
-export async function recyclingAsync<Result>(work: () => Promise<Result>): Promise<Result> {
-  scopes.push([]);
-  let result: Result | undefined;
-  try {
-    return (result = await work());
-  } finally {
-    closeScope(planesIn(result));
-  }
-}
-
 /** Lets go of the planes held for reuse. */
 export function releaseSparePlanes(): void {
   spare.clear();

@@ -85,3 +85,23 @@ export function fromLumaChroma([luma, ...chroma]: readonly Plane[]): Plane[] {
   const rest = combine(red, -RED / GREEN, blue, -BLUE / GREEN);
   return [red, combine(rest, 1, luma, 1 / GREEN, rest), blue];
 }
+
+/** The top of the scale that the samples use: 1, unless they are 10, 12 or 14 bits stored in 16. */
+export function usedWhite({ data }: Raster): number {
+  if (data instanceof Uint8Array) return 1;
+  let bits = 1023;
+  for (let i = 0; i < data.length && bits < 16384; i++) bits |= data[i];
+  return bits < 16384 ? (4 ** Math.ceil(Math.log2(bits + 1) / 2) - 1) / 65535 : 1;
+}
+
+/** Each pixel repeated over a square of `factor` by `factor`. */
+export function repeatPixels({ data, width, height, channels }: Raster, factor: number): Raster {
+  const out = new (data instanceof Uint16Array ? Uint16Array : Uint8Array)(data.length * factor ** 2);
+  for (let y = 0, to = 0; y < height * factor; y++) {
+    for (let x = 0; x < width * factor; x++) {
+      const from = (Math.floor(y / factor) * width + Math.floor(x / factor)) * channels;
+      for (let channel = 0; channel < channels; channel++) out[to++] = data[from + channel];
+    }
+  }
+  return { data: out, width: width * factor, height: height * factor, channels };
+}

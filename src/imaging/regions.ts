@@ -33,3 +33,14 @@ export function unfold(parts: readonly Plane[]): Plane {
   native<Kernels>().unfold(out, parts, n);
   return out;
 }
+
+/** The way back from `unfold` for 2x2 blocks: four planes, one under the other. */
+export function fold({ data, width, height }: Plane): Plane {
+  const out = scratchPlane({ width: width / 2, height: 2 * height });
+  for (let part = 0, to = 0; part < 4; part++) {
+    for (let y = part >> 1; y < height; y += 2) {
+      for (let x = part & 1; x < width; x += 2) out.data[to++] = data[y * width + x];
+    }
+  }
+  return out;
+}

@@ -49,6 +49,13 @@ export function resize(plane: Plane, size: Size): Plane {
   return resample(plane, size, plane.width / size.width, plane.height / size.height);
 }
 
+/** To any size, without aliasing. */
+export function fitted(plane: Plane, size: Size): Plane {
+  return plane.width >= 2 * size.width && plane.height >= 2 * size.height
+    ? fitted(halve(plane), size)
+    : resize(plane, size);
+}
+
 /** sum += weight · plane, with a weight that is `factor` times smaller. */
 export function addWeighted(sum: Plane, plane: Plane, weight: Plane, factor: number): Plane {
   native<Kernels>().addWeighted(sum, plane, weight, factor);

@@ -27,6 +27,11 @@ export function addToSamples(bytes: Uint8Array, change: Plane, gain: number, { z
   native<Kernels>().addToSamples(bytes, change, gain * (one - zero), low, high);
 }
 
+/** A table for `applyCurve`. */
+export function curveOf(knots: number, valueAt: (place: number) => number): Float32Array {
+  return Float32Array.from({ length: knots }, (_, i) => valueAt(i / (knots - 1)));
+}
+
 /** Looks values from 0 to 1 up in an evenly spaced table. */
 export function applyCurve(plane: Plane, table: Float32Array, out = scratchPlane(plane)): Plane {
   native<Kernels>().applyCurve(out, plane, table);

@@ -1,6 +1,6 @@
 // What the worker threads do. Frames and flows arrive as views of shared memory, and large results are written to it.
 import type { Maps } from "../imaging/maps.js";
-import { copyPlane, recycling, recyclingAsync } from "../imaging/plane.js";
+import { copyPlane, recycling } from "../imaging/plane.js";
 import type { Draft, Stretch } from "../video/drafts.js";
 import type { Frame, FrameFormat } from "../video/frame.js";
 import { drawMaps } from "../video/maps.js";
@@ -36,16 +36,12 @@ export function evidence(task: { neighbourhood: Neighbourhood; stages: Stages })
 }
 
 /** Runs the treatment's pass of that number, and leaves the draft in `space` if it fits. */
-export function draft(task: {
-  pass: number;
+export function draft(task: { pass: number; space: SharedArrayBuffer; stretch: Stretch; treatment: Treatment }): {
+  value: Draft;
   space: SharedArrayBuffer;
-  stretch: Stretch;
-  treatment: Treatment;
-}): Promise<{ value: Draft; space: SharedArrayBuffer }> {
+} {
   const { pass, space, stretch, treatment } = task;
-  return recyclingAsync(async () =>
-    inSharedMemory(await passesOf(treatment.stages)[pass].run(stretch, treatment), space),
-  );
+  return recycling(() => inSharedMemory(passesOf(treatment.stages)[pass].run(stretch, treatment), space));
 }
 
 export function restore({
@@ -56,7 +52,7 @@ export function restore({
   out: Uint8Array;
   stretch: Stretch;
   treatment: Treatment;
-}): Promise<void> {
+}): void {
   return restoreFrame(out, stretch, treatment, stretch.drafts.at(stretch.centre));
 }
 

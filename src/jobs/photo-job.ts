@@ -1,4 +1,5 @@
 // What the jobs on photos, bursts and pairs share.
+import { setTimeout } from "node:timers/promises";
 import { badOption, UnsmearError } from "../errors.js";
 import type { Size } from "../imaging/plane.js";
 import type { Raster } from "../imaging/raster.js";
@@ -30,6 +31,7 @@ export interface StillResult extends Size {
 
 export interface Workshop {
   readonly run: RunTask;
+  readonly warn: (warning: string) => void;
   /** Writes the output: `image`, with new samples or else as it came. */
   readonly save: (image: Image, raster?: Raster) => Promise<void>;
 }
@@ -61,33 +63,45 @@ export async function makeStill<Found>(
 ): Promise<Found & StillResult> {
   const { images, inputs, output, began } = job;
   const writers = new Map(images.map((image) => [image, imageWriter(image, output)]));
-  let warnings: readonly string[] = [];
+  const warnings: string[] = [];
   const found = await writeOutput(output, { inputs, overwrite }, async (file) => {
     const save: Workshop["save"] = async (image, raster) => {
       const writer = writers.get(image)!;
-      warnings = writer.warnings;
+      warnings.push(...writer.warnings);
       await (raster ? writer.write(raster, file) : writer.copy(file));
       signal?.throwIfAborted();
     };
     const { run, close } = startPhotoWorkers(checkRestoreOptions({ threads }).threads, signal);
-    return work({ run, save }).finally(close);
+    return work({ run, save, warn: (warning) => warnings.push(warning) }).finally(close);
   });
   const { width, height } = images[0];
   return { output, width, height, ...found, seconds: (performance.now() - began) / 1000, warnings };
 }
 
-/** Runs `work` on every item at once, and reports each one's end. */
+/** Runs `work` on every item at once. Any thread may note an item's progress in the shared memory that it is given. */
 export async function allWithProgress<Item, Result>(
   items: readonly Item[],
-  work: (item: Item) => Promise<Result>,
+  work: (item: Item, progress: Float32Array) => Promise<Result>,
   onProgress?: (done: number) => void,
 ): Promise<Result[]> {
-  let done = 0;
-  return Promise.all(
-    items.map(async (item) => {
-      const result = await work(item);
-      onProgress?.(++done / items.length);
+  const shares = new Float32Array(new SharedArrayBuffer(4 * items.length));
+  let reported = 0;
+  const report = (): void => {
+    const done = shares.reduce((sum, share) => sum + share, 0) / items.length;
+    if (done > reported) onProgress?.((reported = done));
+  };
+  const all = Promise.all(
+    items.map(async (item, i) => {
+      const result = await work(item, shares.subarray(i, i + 1));
+      shares[i] = 1;
+      report();
       return result;
     }),
   );
+  // A loop, and no interval, so that a fault in `onProgress` reaches the caller.
+  for (;;) {
+    const results = await Promise.race([all, setTimeout(250, undefined, { ref: false })]);
+    if (results) return results;
+    report();
+  }
 }

@@ -1,5 +1,7 @@
 // What the worker threads do for stills. Photos arrive as views of shared memory, and results are written to it.
-import type { Maps } from "../imaging/maps.js";
+import { workerData } from "piscina";
+import { drawSpread, type Maps } from "../imaging/maps.js";
+import { guardRuntime } from "../imaging/onnx.js";
 import { type Plane, recycling, releaseSparePlanes } from "../imaging/plane.js";
 import { colourCount, type Raster, readColours, writeColours } from "../imaging/raster.js";
 import type { Region } from "../imaging/regions.js";
@@ -13,12 +15,18 @@ import {
   restoreFieldTile,
   surveyField,
 } from "../photo/dynamic/varying.js";
+import { fitMixture, type Mixture } from "../photo/known-kernel/mixture.js";
 import type { PhotoMethodId } from "../photo/methods.js";
 import { calibrate, type Calibration, type Pair, shortness } from "../photo/pair/exposures.js";
 import { restorePairTile } from "../photo/pair/tiles.js";
-import { restoreTile, survey, type Treatment } from "../photo/single.js";
+import { restoreTile, type Treatment } from "../photo/single.js";
+import { bestSurvey, type Survey, survey } from "../photo/survey.js";
 import { fuseExposures } from "../video/dual-exposure.js";
 import type { FrameFormat } from "../video/frame.js";
+import { Gate } from "./gate.js";
+
+const gate = new Gate(workerData as Int32Array);
+guardRuntime((call) => gate.through(call));
 
 /** Spare planes are kept by size, and the next task may need none of these. */
 function tidily<Result>(work: () => Result): Result {
@@ -29,12 +37,31 @@ function tidily<Result>(work: () => Result): Result {
   }
 }
 
-export function surveyPhoto(task: { photo: Raster; method: PhotoMethodId; kernel?: Plane }): ReturnType<typeof survey> {
-  return tidily(() => survey(task.photo, task.method, task.kernel));
+export function surveyPhoto(task: {
+  photo: Raster;
+  search: PhotoMethodId;
+  kernel?: Plane;
+  examples?: readonly Plane[];
+}): Survey {
+  return tidily(() => survey(task.photo, task.search, task.kernel, task.examples));
 }
 
-export function deconvolveTile(task: { out: Raster; photo: Raster; tile: Region; treatment: Treatment }): void {
-  tidily(() => restoreTile(task.out, task.photo, task.tile, task.treatment));
+export function chooseSurvey(task: { photo: Raster; surveys: readonly Survey[] }): number {
+  return tidily(() => bestSurvey(task.photo, task.surveys));
+}
+
+export function studyExamples({ examples }: { examples: readonly Plane[] }): Mixture {
+  return tidily(() => fitMixture(examples));
+}
+
+export function deconvolveTile(task: {
+  out: Raster;
+  photo: Raster;
+  tile: Region;
+  treatment: Treatment;
+  progress: Float32Array;
+}): void {
+  tidily(() => restoreTile(task.out, task.photo, task.tile, task.treatment, (done) => (task.progress[0] = done)));
 }
 
 export function tryLines({ photo }: { photo: Raster }): Plane | undefined {
@@ -53,8 +80,11 @@ export function undoFieldTile(task: { out: Raster; photo: Raster; tile: Region; 
   tidily(() => restoreFieldTile(task.out, task.photo, task.tile, task.treatment));
 }
 
-export function drawBlur(task: { photo: Raster; found: FieldSurvey | Plane }): Maps {
-  return tidily(() => drawSurvey(task.photo, task.found));
+export function drawBlur(task: { photo: Raster; found: FieldSurvey | Plane; spread?: Plane }): Maps {
+  return tidily(() => ({
+    ...drawSurvey(task.photo, task.found),
+    ...(task.spread && { uncertainty: drawSpread(task.spread) }),
+  }));
 }
 
 export function measureSharpness({ frame }: { frame: Raster }): number {

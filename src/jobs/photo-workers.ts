@@ -1,3 +1,4 @@
+import { Gate } from "./gate.js";
 import type * as tasks from "./photo-tasks.js";
 import { WorkerPool } from "./worker-pool.js";
 
@@ -7,11 +8,12 @@ export type RunTask = WorkerPool<typeof tasks>["run"];
 /** Threads that, unlike a video's, are stopped in mid-task by `signal`: one task here can take many seconds. */
 export function startPhotoWorkers(threads: number, signal?: AbortSignal): { run: RunTask; close: () => Promise<void> } {
   signal?.throwIfAborted();
-  const pool = new WorkerPool<typeof tasks>("photo-tasks.js", threads);
+  const gate = new Gate();
+  const pool = new WorkerPool<typeof tasks>("photo-tasks.js", threads, gate.state);
   let closing: Promise<void> | undefined;
   const close = (): Promise<void> => {
     signal?.removeEventListener("abort", stop);
-    return (closing ??= pool.destroy());
+    return (closing ??= gate.shut().then(() => pool.destroy()));
   };
   const stop = (): void => void close();
   signal?.addEventListener("abort", stop);

@@ -1,14 +1,13 @@
-import { UnsmearError } from "../errors.js";
 import { tilesOf } from "../imaging/tiling.js";
-import { type Image, openImage, readRaster, sharedCopy } from "../media/image.js";
-import { readKernel, writeKernel } from "../media/kernel-file.js";
+import { sharedCopy } from "../media/image.js";
+import { writeKernel } from "../media/kernel-file.js";
 import { writeOutput } from "../media/output.js";
 import type { Verdict } from "../photo/blind/verdict.js";
-import { kernelShape } from "../photo/kernel-shapes.js";
 import { reoriented } from "../photo/kernel.js";
 import type { PhotoMethodId } from "../photo/methods.js";
 import { mapWriter } from "./map-files.js";
-import { allWithProgress, checkAlike, checkStillCall, makeStill, type StillResult } from "./photo-job.js";
+import { allWithProgress, checkStillCall, makeStill, type StillResult } from "./photo-job.js";
+import { openMaterial } from "./photo-material.js";
 import { checkPhotoOptions, type PhotoOptions } from "./photo-options.js";
 import { findRemedy } from "./photo-remedy.js";
 
@@ -29,13 +28,6 @@ const TILE_SIDE = 640;
 /** The share of the work that finding the blur is shown as. */
 const SURVEY_SHARE = 0.2;
 
-async function openExemplar(path: string, image: Image): Promise<Image> {
-  const exemplar = await openImage(path);
-  checkAlike([image, exemplar]);
-  if (exemplar.orientation === image.orientation) return exemplar;
-  throw new UnsmearError(`${path} is stored another way up than ${image.path}. Export both upright.`);
-}
-
 /**
  * Takes shake, a moving subject's blur, or a known blur out of a photo, and keeps its orientation, profile, EXIF,
  * depth and alpha. A sharp photo, or one whose blur cannot be found for sure, is written unchanged: see the
@@ -50,31 +42,26 @@ export async function deblurPhoto(input: string, output: string, options: PhotoO
   const began = performance.now();
   checkStillCall([input], output, options);
   checkPhotoOptions(options, output);
-  const { kernel: described, saveKernel, maps, strength = 1, overwrite, onProgress } = options;
-  const shape = described && kernelShape(described);
-  const inputs = [input, shape ? undefined : described, options.exemplar].filter((path) => path !== undefined);
-  const image = await openImage(input);
-  const kernel = described
-    ? reoriented(shape || (await readKernel(described)), image.orientation, "stored")
-    : undefined;
-  const guide = options.exemplar ? await openExemplar(options.exemplar, image) : undefined;
+  const { saveKernel, maps, strength = 1, scale = 1, overwrite, onProgress } = options;
+  const { image, inputs, readMaterial } = await openMaterial(input, options);
+  const written = { ...image, width: scale * image.width, height: scale * image.height };
 
-  return makeStill({ images: [image], inputs, output, began }, options, async ({ run, save }) => {
+  return makeStill({ images: [written], inputs, output, began }, options, async ({ run, save, warn }) => {
     const work = async (kernelFile?: string): Promise<Omit<PhotoResult, keyof StillResult>> => {
       const writeMaps = maps && (await mapWriter(maps, { inputs, overwrite }));
       onProgress?.(0);
-      const [photo, exemplar] = [sharedCopy(await readRaster(image)), guide && sharedCopy(await readRaster(guide))];
-      const remedy = await findRemedy(run, { photo, kernel, exemplar }, options);
-      const { method, verdict, blurLength } = remedy;
-      const out = verdict === "blurred" && strength > 0 ? sharedCopy(photo) : undefined;
+      const remedy = await findRemedy(run, await readMaterial(), options);
+      const { photo, method, verdict, blurLength, caution } = remedy;
+      if (caution) warn(caution);
+      const out = verdict === "blurred" && (strength > 0 || scale > 1) ? sharedCopy(photo) : undefined;
       if (out) {
         await allWithProgress(
           tilesOf(photo, Math.max(TILE_SIDE, 12 * remedy.reach)),
-          (tile) => remedy.restoreTile(out, tile),
+          (tile, progress) => remedy.restoreTile(out, tile, progress),
           (done) => onProgress?.(SURVEY_SHARE + (1 - SURVEY_SHARE) * done),
         );
       } else onProgress?.(1);
-      await save(image, out);
+      await save(written, out);
       if (kernelFile)
         await writeKernel(reoriented(remedy.kernel!, image.orientation, "shown"), saveKernel!, kernelFile);
       if (writeMaps) await writeMaps(await remedy.draw());

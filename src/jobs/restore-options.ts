@@ -1,5 +1,5 @@
 import { availableParallelism, totalmem } from "node:os";
-import { badOption } from "../errors.js";
+import { badChoice, badOption } from "../errors.js";
 import { PRESETS, SOLVE, type Stages, THESIS_METHODS } from "../video/stages.js";
 
 export const VIDEO_METHODS = ["network", "flow", ...THESIS_METHODS] as const;
@@ -46,8 +46,8 @@ export function checkRestoreOptions(options: RestoreOptions): RestoreSettings {
     shutter = "auto",
     threads = defaultThreads(),
   } = options;
-  if (!Object.hasOwn(PRESETS, preset)) throw badOption("preset", `one of ${Object.keys(PRESETS).join(", ")}`, preset);
-  if (!VIDEO_METHODS.includes(method)) throw badOption("method", `one of ${VIDEO_METHODS.join(", ")}`, method);
+  if (!Object.hasOwn(PRESETS, preset)) throw badChoice("preset", Object.keys(PRESETS), preset);
+  if (!VIDEO_METHODS.includes(method)) throw badChoice("method", VIDEO_METHODS, method);
   if (typeof defocus !== "boolean") throw badOption("defocus", "true or false", defocus);
   if (!isShare(strength)) {
     const hint = strength > 1 && strength <= 100 ? `For ${String(strength)}%, use ${strength / 100}.` : "";

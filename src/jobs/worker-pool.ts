@@ -17,11 +17,12 @@ export class WorkerPool<Tasks extends Record<string, (task: never) => unknown>> 
   readonly #pool: Piscina;
   readonly #running = new Set<Promise<unknown>>();
 
-  constructor(module: string, threads: number) {
+  constructor(module: string, threads: number, workerData?: unknown) {
     // A missing addon or a wrong UNSMEAR_SIMD is best reported before any work starts.
     simdLevel();
     this.#pool = new Piscina({
       filename: packageFile("dist/jobs", module),
+      workerData,
       minThreads: 0,
       maxThreads: threads,
       // Threads keep their model and their planes.
@@ -56,7 +57,7 @@ export class WorkerPool<Tasks extends Record<string, (task: never) => unknown>> 
     await this.#pool.destroy();
   }
 
-  /** Stops running tasks too. Only for threads that run no network. */
+  /** Stops running tasks too. None may be inside the ONNX runtime. */
   destroy(): Promise<void> {
     return this.#pool.destroy();
   }

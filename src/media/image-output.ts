@@ -102,6 +102,7 @@ export function imageWriter(image: Image, output: string): ImageWriter {
       save(
         (pipeline) =>
           pipeline
+            .resize(raw.width, raw.height, { kernel: "nearest", fit: "fill" })
             .linear(Array(raw.channels).fill(0), Array(raw.channels).fill(0))
             .boolean(data as Buffer, "or", { raw }),
         file,

@@ -4,18 +4,11 @@ import type { Observation } from "../imaging/deconvolver.js";
 import { boxMax, boxMean, boxMin } from "../imaging/filters.js";
 import { type Plane, recycling } from "../imaging/plane.js";
 import { fromLumaChroma, toLumaChroma } from "../imaging/raster.js";
+import type { Conditions, Deconvolution, JointDeconvolution } from "./known-kernel/deconvolution.js";
+import { hyperLaplacian } from "./known-kernel/hyper-laplacian.js";
 
-export interface Conditions {
-  /** The deviation of the noise, on the scale from 0 to 1. */
-  readonly noise: number;
-  /** 1 for a full solve; less where a rough one will do. */
-  readonly effort: number;
-  /** The result should not go below this. */
-  readonly floor?: Plane;
-}
-
-/** A known-kernel method: gives the sharp plane. */
-export type Deconvolution = (observation: Observation, kernel: Plane, conditions: Conditions) => Plane;
+/** Most methods see luma alone, and leave colour differences and lamps to the sparse prior. */
+export type LastStep = { readonly deconvolve: Deconvolution } | { readonly deconvolveJointly: JointDeconvolution };
 
 /** Colour differences are faint and smooth, so they are solved roughly and held more firmly. */
 const CHROMA = { effort: 0.3, noise: 2 };
@@ -32,13 +25,13 @@ export function clippedIn(plane: Plane): Plane {
  * A lamp is far brighter than its clipped pixels say, so the least error in the kernel makes rings round it. There,
  * each colour is solved on its own, more firmly, and may get neither darker nor brighter than what lies around it.
  */
-function solveRoundLights(colours: readonly Plane[], kernel: Plane, noise: number, method: Deconvolution): Plane[] {
+function solveRoundLights(colours: readonly Plane[], kernel: Plane, noise: number): Plane[] {
   return colours.map((blurred) =>
     recycling(() => {
       const smooth = boxMean(blurred, 1);
       const floor = boxMean(boxMin(smooth, kernel.width >> 1), kernel.width >> 2);
       const conditions = { noise: Math.max(noise, NOISE_NEAR_LIGHTS), effort: 1, floor };
-      const sharp = method({ blurred, clipped: clippedIn(blurred) }, kernel, conditions);
+      const sharp = hyperLaplacian({ blurred, clipped: clippedIn(blurred) }, kernel, conditions);
       const ceiling = scale(boxMax(smooth, 3), 1.03);
       return blend(sharp, ceiling, ramp(subtract(sharp, ceiling), 0, 1e-6));
     }),
@@ -54,26 +47,32 @@ function lightsIn(colours: readonly Plane[], luma: Plane, reach: number): Plane 
   return mean(lights) * lights.data.length < 4 ? undefined : ramp(lights, 0, 0.3);
 }
 
+/** `sampled` is 1 at the pixels that were recorded, if some were not. */
 export function deconvolveColours(
   colours: readonly Plane[],
   kernel: Plane,
-  noise: number,
-  method: Deconvolution,
+  conditions: Conditions,
+  step: LastStep,
+  sampled?: Plane,
 ): Plane[] {
   return recycling(() => {
     const [luma, ...chroma] = toLumaChroma(colours);
     const reach = Math.max(kernel.width, kernel.height) >> 1;
-    const lights = lightsIn(colours, luma, reach);
+    const lights = sampled ? undefined : lightsIn(colours, luma, reach);
     // Rings travel far, so the main solve must not see the lamps at all.
     const lit = lights && boxMax(lights, reach);
-    const weight = lit && scale(lit, -1, 1);
-    const faint = { noise: CHROMA.noise * noise, effort: CHROMA.effort };
-    const sharp = fromLumaChroma([
-      method({ blurred: luma, weight, clipped: clippedIn(luma) }, kernel, { noise, effort: 1 }),
-      ...chroma.map((blurred) => method({ blurred, weight }, kernel, faint)),
-    ]);
+    const weight = lit ? scale(lit, -1, 1) : sampled;
+    const observed = (blurred: Plane): Observation => ({ blurred, weight, clipped: clippedIn(blurred) });
+    const faint = { noise: CHROMA.noise * conditions.noise, effort: CHROMA.effort };
+    const sharp =
+      "deconvolve" in step
+        ? fromLumaChroma([
+            step.deconvolve(observed(luma), kernel, conditions),
+            ...chroma.map((blurred) => hyperLaplacian({ blurred, weight }, kernel, faint)),
+          ])
+        : step.deconvolveJointly(colours.map(observed), kernel, conditions);
     if (!lit) return sharp;
     const near = boxMean(boxMax(lit, 2 * reach), reach);
-    return solveRoundLights(colours, kernel, noise, method).map((calm, i) => blend(sharp[i], calm, near));
+    return solveRoundLights(colours, kernel, conditions.noise).map((calm, i) => blend(sharp[i], calm, near));
   });
 }

@@ -1,11 +1,12 @@
 // The kernel step: the non-negative kernel that best turns some planes into others, by least squares.
-import { add } from "../imaging/arithmetic.js";
+import { add, clip, combine, subtract } from "../imaging/arithmetic.js";
+import type { Operator } from "../imaging/conjugate-gradient.js";
 import { kernelSpectrum, periodicBlur, spectrumKernel } from "../imaging/blur.js";
 import { conjugateProduct, fastSize, fft, power, type Spectrum } from "../imaging/fourier.js";
 import { copyPlane, type Plane, recycling, type Size } from "../imaging/plane.js";
 import { cutRegion } from "../imaging/regions.js";
 import { padWithZeros, wholeOf } from "../imaging/tiling.js";
-import { peakOf } from "./kernel.js";
+import { middleTap, peakOf } from "./kernel.js";
 
 /** The normal equations of Σ |k∗sharp − blurred|²: `auto` ∗ k = `cross`. */
 export interface Correlations {
@@ -42,26 +43,37 @@ export interface FitOptions {
   readonly steps: number;
 }
 
-/** Accelerated projected gradient (Beck and Teboulle 2009) from `start`. The result is not normalised. */
+/**
+ * Solves normal(k) = target over k ≥ 0, by accelerated projected gradient (Beck and Teboulle 2009). `gain` is the most
+ * that `normal` can amplify.
+ */
+export function solveNonNegative(normal: Operator, target: Plane, start: Plane, gain: number, steps: number): Plane {
+  const [kernel, ahead] = [copyPlane(start), copyPlane(start)];
+  for (let step = 0; step < steps; step++) {
+    recycling(() => {
+      const next = clip(combine(ahead, 1, subtract(normal(ahead), target), -1 / (gain + 1e-12)), 0, 1e9);
+      const momentum = step / (step + 3);
+      combine(next, 1 + momentum, kernel, -momentum, ahead);
+      copyPlane(next, kernel);
+    });
+  }
+  return kernel;
+}
+
+/** From `start`. The result is not normalised. */
 export function fitKernel({ auto, cross }: Correlations, start: Plane, options: FitOptions): Plane {
   return recycling(() => {
     const size = fastSize(auto);
-    const normal = periodicBlur(auto, size);
-    const ridge = options.ridge * auto.data[auto.data.length >> 1];
-    const stride = 1 / (Math.sqrt(peakOf(power(kernelSpectrum(auto, size)))) + ridge + 1e-12);
-    const [kernel, ahead] = [copyPlane(start), copyPlane(start)];
-    for (let step = 0; step < options.steps; step++) {
-      recycling(() => {
-        const predicted = cutRegion(normal.apply(padWithZeros(ahead, size)), wholeOf(start)).data;
-        const momentum = step / (step + 3);
-        for (let i = 0; i < predicted.length; i++) {
-          const slope = predicted[i] + ridge * ahead.data[i] - cross.data[i];
-          const next = Math.max(0, ahead.data[i] - stride * slope);
-          ahead.data[i] = next + momentum * (next - kernel.data[i]);
-          kernel.data[i] = next;
-        }
-      });
-    }
-    return kernel;
+    const spread = periodicBlur(auto, size);
+    const ridge = options.ridge * middleTap(auto);
+    const normal = (kernel: Plane): Plane =>
+      combine(cutRegion(spread.apply(padWithZeros(kernel, size)), wholeOf(start)), 1, kernel, ridge);
+    return solveNonNegative(
+      normal,
+      cross,
+      start,
+      Math.sqrt(peakOf(power(kernelSpectrum(auto, size)))) + ridge,
+      options.steps,
+    );
   });
 }

@@ -5,6 +5,9 @@ import { createPlane, type Plane, type Size } from "../imaging/plane.js";
 /** The longest side that a kernel may have. */
 export const LONGEST_KERNEL = 511;
 
+/** An estimated kernel's errors act as noise: this much for each pixel of its length. */
+export const DOUBT_PER_PIXEL = 0.0003;
+
 export interface Tap {
   /** Measured from the kernel's middle. */
   readonly x: number;
@@ -26,6 +29,10 @@ export function tapsOf({ data, width, height }: Plane): Tap[] {
 
 export function peakOf(plane: Plane): number {
   return plane.data.reduce((most, value) => Math.max(most, value), 0);
+}
+
+export function middleTap({ data }: Plane): number {
+  return data[data.length >> 1];
 }
 
 /** Scaled to sum to 1, or nothing if it holds no light. */
@@ -75,11 +82,19 @@ export function centred(kernel: Plane, margin = 0): Plane {
   return kernelOf(moved, reachOf(moved) + margin);
 }
 
+/** The blur as a sensor records it whose pixels each cover a square of `side`, at the top left of that square. */
+export function withPixelArea(kernel: Plane, side: number): Plane {
+  const area = Array.from({ length: side ** 2 }, (_, i) => [i % side, Math.floor(i / side)]);
+  return kernelOf(tapsOf(kernel).flatMap((tap) => area.map(([dx, dy]) => ({ ...tap, x: tap.x - dx, y: tap.y - dy }))));
+}
+
 /** The same blur on a picture that is `factor` times as large. */
 export function rescaled(kernel: Plane, factor: number): Plane {
   // Each tap is a small square, spread over enough points to leave no holes.
-  const count = Math.ceil(factor);
-  const offsets = Array.from({ length: count }, (_, i) => ((i + 0.5) / count - 0.5) * Math.max(0, 1 - 1 / factor));
+  const count = Math.ceil(factor - 1e-6);
+  // Sharing among pixels spreads them too, which for small factors is nearly enough.
+  const side = factor < 1.9 ? Math.max(0, 1 - 1 / factor) : 1;
+  const offsets = Array.from({ length: count }, (_, i) => ((i + 0.5) / count - 0.5) * side);
   return kernelOf(
     tapsOf(kernel).flatMap(({ x, y, weight }) =>
       offsets.flatMap((dy) => offsets.map((dx) => ({ x: (x + dx) * factor, y: (y + dy) * factor, weight }))),

@@ -1,69 +1,81 @@
-// One photo: a survey of the whole, then a tile at a time.
-import { combine, scale } from "../imaging/arithmetic.js";
-import { noiseUnderBlur } from "../imaging/noise.js";
-import type { Plane } from "../imaging/plane.js";
-import { lumaOf, type Raster, readColours, writeColours } from "../imaging/raster.js";
-import type { Region } from "../imaging/regions.js";
-import { grow, middleOf } from "../imaging/tiling.js";
-import type { Estimate } from "./blind/coarse-to-fine.js";
+// One photo under one kernel, a tile at a time.
+import { combine, mapPlane, scale } from "../imaging/arithmetic.js";
+import { denoise as denoiseBlocks } from "../imaging/denoise.js";
+import { estimateNoise } from "../imaging/noise.js";
+import { createPlane, type Plane } from "../imaging/plane.js";
+import { fromLumaChroma, type Raster, readColours, toLumaChroma, writeColours } from "../imaging/raster.js";
+import { pasteRegion, type Region } from "../imaging/regions.js";
+import { grow } from "../imaging/tiling.js";
 import { deconvolveColours } from "./deconvolve.js";
-import { impulse, streakLength } from "./kernel.js";
-import { type PhotoMethodId, stepsOf } from "./methods.js";
+import { withPixelArea } from "./kernel.js";
+import type { Conditions } from "./known-kernel/deconvolution.js";
+import type { PhotoMethod } from "./method.js";
+import { type PhotoMethodId, photoMethods } from "./methods.js";
+import { enlargedRegion } from "./registration.js";
+import { surveyFactor } from "./small-copy.js";
 
-interface Levels {
-  /** The top of the scale that the samples use: 1, unless they are 10, 12 or 14 bits stored in 16. */
-  readonly white: number;
-  /** The noise's deviation, as a share of that. */
-  readonly noise: number;
-}
-
-export interface Treatment extends Levels {
+export interface Treatment {
+  /** One with a last step, or a denoiser. */
   readonly method: PhotoMethodId;
   readonly kernel: Plane;
+  readonly conditions: Conditions;
+  readonly white: number;
   readonly strength: number;
+  /** Each recorded pixel has been repeated over a square of this side. */
+  readonly scale: number;
+  readonly examples: readonly Plane[];
+  /** At the size of the photo's small copy. */
+  readonly structure?: Plane;
+  /** To be filled with each pixel's uncertainty. */
+  readonly spread?: Plane;
 }
 
-const SURVEYED_SIDE = 3072;
-const NOISE_SIDE = 1024;
-/** Below this there are too few edges to find a kernel from. */
-const SHORTEST_SIDE = 48;
 /** Even a perfect photo has been rounded, and no kernel is known better than this. */
 const LEAST_NOISE = 0.0005;
-/** An estimated kernel errs in ways that the noise estimate sees only in part. */
-const ESTIMATE_DOUBT = 1.4;
-/** The longer it is, the more so. */
-const DOUBT_PER_PIXEL = 0.0003;
-/** A line drawn round a photo is sharp, and would mislead the estimate. */
-const FRAME = 6;
 
-export function usedWhite({ data }: Raster): number {
-  if (data instanceof Uint8Array) return 1;
-  let bits = 1023;
-  for (let i = 0; i < data.length && bits < 16384; i++) bits |= data[i];
-  return bits < 16384 ? (4 ** Math.ceil(Math.log2(bits + 1) / 2) - 1) / 65535 : 1;
+function denoiseColours(
+  colours: readonly Plane[],
+  denoise: NonNullable<PhotoMethod["denoise"]>,
+  { conditions, examples }: Treatment,
+): Plane[] {
+  const [luma, ...chroma] = toLumaChroma(colours);
+  const calm = chroma.map((plane) =>
+    denoiseBlocks(plane, createPlane(plane, estimateNoise(scale(plane, 0.5, 0.5)) * 2 + LEAST_NOISE)),
+  );
+  return fromLumaChroma([denoise(luma, conditions.noise + LEAST_NOISE, examples), ...calm]);
 }
 
-export function survey(photo: Raster, method: PhotoMethodId, given?: Plane): Estimate & Levels {
-  const white = usedWhite(photo);
-  const lumaIn = (region: Region): Plane => scale(lumaOf(readColours(photo, region)), 1 / white);
-  const noiseUnder = (kernel: Plane): number => noiseUnderBlur(lumaIn(middleOf(photo, NOISE_SIDE)), kernel);
-  if (given) return { kernel: given, verdict: "blurred", white, noise: noiseUnder(given) };
-  if (Math.min(photo.width, photo.height) < SHORTEST_SIDE) {
-    return { kernel: impulse(), verdict: "uncertain", white, noise: 0 };
-  }
-  const { left, top, width, height } = middleOf(photo, SURVEYED_SIDE);
-  const inner = { left: left + FRAME, top: top + FRAME, width: width - 2 * FRAME, height: height - 2 * FRAME };
-  const { kernel, verdict } = stepsOf(method).estimate(lumaIn(inner));
-  const noise = Math.max(ESTIMATE_DOUBT * noiseUnder(kernel), DOUBT_PER_PIXEL * streakLength(kernel));
-  return { kernel, verdict, white, noise };
+/** 1 at the top left of each square of `side`. */
+function recordedPixels(region: Region, side: number): Plane {
+  const { left, top, width } = region;
+  return mapPlane(region, (i) =>
+    Number((left + (i % width)) % side === 0 && (top + Math.floor(i / width)) % side === 0),
+  );
 }
 
 /** Restores one tile of `photo` into `out`, looking far enough round it that no seam shows. */
-export function restoreTile(out: Raster, photo: Raster, tile: Region, treatment: Treatment): void {
-  const { method, kernel, white, noise, strength } = treatment;
+export function restoreTile(
+  out: Raster,
+  photo: Raster,
+  tile: Region,
+  treatment: Treatment,
+  onProgress?: (done: number) => void,
+): void {
+  const { white, strength, structure, spread, scale: side } = treatment;
+  const { lastStep, denoise } = photoMethods[treatment.method];
+  const kernel = side > 1 ? withPixelArea(treatment.kernel, side) : treatment.kernel;
   const region = grow(tile, kernel.width + 16, photo);
   const colours = readColours(photo, region).map((plane) => scale(plane, 1 / white, 0, plane));
-  const sharp = deconvolveColours(colours, kernel, Math.max(noise, LEAST_NOISE), stepsOf(method).deconvolve);
-  const mixed = sharp.map((plane, i) => combine(plane, strength * white, colours[i], (1 - strength) * white, plane));
+  const conditions: Conditions = {
+    ...treatment.conditions,
+    noise: Math.max(treatment.conditions.noise, LEAST_NOISE),
+    structure: structure && enlargedRegion(structure, surveyFactor(photo), region),
+    onProgress,
+    onSpread: spread && ((own) => pasteRegion(spread, own, region, tile)),
+  };
+  const restored = denoise
+    ? denoiseColours(colours, denoise, treatment)
+    : deconvolveColours(colours, kernel, conditions, lastStep!, side > 1 ? recordedPixels(region, side) : undefined);
+  const mixed = restored.map((plane, i) => combine(plane, strength * white, colours[i], (1 - strength) * white, plane));
   writeColours(out, mixed, region, tile);
 }

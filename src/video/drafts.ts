@@ -1,7 +1,7 @@
 // The slower methods work in passes. Each pass goes over the whole video, a window at a time, and improves a draft of
 // every frame from the last pass's drafts of those around it. So they stream, and nothing depends on where a run began.
 import type { Maps } from "../imaging/maps.js";
-import { type Plane, recyclingAsync } from "../imaging/plane.js";
+import { type Plane, recycling } from "../imaging/plane.js";
 import type { FrameFormat, Frame } from "./frame.js";
 import type { PairMotion } from "./motion.js";
 import { type Neighbourhood, neighbourhoodOf } from "./neighbourhood.js";
@@ -28,7 +28,7 @@ export interface Stretch extends Neighbourhood {
 export interface Pass {
   /** How many frames either side it looks at. */
   readonly reach: number;
-  run(stretch: Stretch, treatment: Treatment): Draft | Promise<Draft>;
+  run(stretch: Stretch, treatment: Treatment): Draft;
 }
 
 /** The stretch, with the drafts' motions in place of the first estimates. */
@@ -52,11 +52,11 @@ export function stretchOf({ format, frames, motions, drafts }: Reel, index: numb
 }
 
 /** Runs passes over a reel that is short enough to hold whole. */
-export async function draftReel(reel: Reel, passes: readonly Pass[], treatment: Treatment): Promise<Reel> {
+export function draftReel(reel: Reel, passes: readonly Pass[], treatment: Treatment): Reel {
   for (const pass of passes) {
     const drafts: Draft[] = [];
     for (const index of reel.frames.keys()) {
-      drafts.push(await recyclingAsync(async () => pass.run(stretchOf(reel, index, pass.reach), treatment)));
+      drafts.push(recycling(() => pass.run(stretchOf(reel, index, pass.reach), treatment)));
     }
     reel = { ...reel, drafts };
   }

@@ -12,12 +12,12 @@ import { type Change, readLuma } from "./picture.js";
 import { poseProblem } from "./problem.js";
 import { showsBlur, type Treatment } from "./stages.js";
 
-export async function findChange(neighbourhood: Neighbourhood, { shutter, stages }: Treatment): Promise<Change> {
+export function findChange(neighbourhood: Neighbourhood, { shutter, stages }: Treatment): Change {
   const { frames, centre, format } = neighbourhood;
   const { network } = stages;
   if (!network) return deconvolve(poseProblem(neighbourhood, shutter, stages));
   const candidates = recycling(() => gatherCandidates(poseProblem(neighbourhood, shutter, stages), network));
-  const luma = await chooseChange(await onnxModel(network), readLuma(frames[centre].data, format), candidates);
+  const luma = chooseChange(onnxModel(network), readLuma(frames[centre].data, format), candidates);
   followLuma(candidates.chroma, candidates.broad, luma);
   return { luma, chroma: candidates.chroma };
 }
@@ -25,8 +25,8 @@ export async function findChange(neighbourhood: Neighbourhood, { shutter, stages
 /** The same, as a draft for later passes to improve. */
 export const firstLook: Pass = {
   reach: REACH,
-  async run(stretch, treatment) {
+  run(stretch, treatment) {
     const luma = readLuma(stretch.frames[stretch.centre].data, stretch.format);
-    return { luma: showsBlur(stretch, treatment) ? add(luma, (await findChange(stretch, treatment)).luma) : luma };
+    return { luma: showsBlur(stretch, treatment) ? add(luma, findChange(stretch, treatment).luma) : luma };
   },
 };

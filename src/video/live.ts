@@ -1,5 +1,5 @@
 // What a live feed can afford.
-import { createPlane, recycling, recyclingAsync } from "../imaging/plane.js";
+import { createPlane, recycling } from "../imaging/plane.js";
 import { enlarge, shrink, shrunkSize } from "../imaging/resample.js";
 import { findChange } from "./first-look.js";
 import { type FrameFormat, frameBytes } from "./frame.js";
@@ -54,19 +54,19 @@ function shrunk({ format, frames, motions, centre }: Neighbourhood, shrinkage: n
 }
 
 /** Writes the restored frame to `out`. */
-export async function restoreLive(
+export function restoreLive(
   out: Uint8Array,
   near: Neighbourhood,
   { stages, shrinkage }: Effort,
   shutter: number,
   strength: number,
-): Promise<void> {
+): void {
   const treatment = { shutter, strength, stages };
   if (shrinkage === 1 || !showsBlur(near, treatment)) return restoreFrame(out, near, treatment);
   out.set(near.frames[near.centre].data);
-  await recyclingAsync(async () => {
+  recycling(() => {
     const small = shrunk(near, shrinkage);
-    const change = await findChange(small, treatment);
+    const change = findChange(small, treatment);
     spareStillPixels(change, small);
     const chroma = readChroma(out, near.format).map((plane) => createPlane(plane));
     applyChange(out, near.format, { luma: enlarge(change.luma, near.format, shrinkage), chroma }, strength);

@@ -2,7 +2,7 @@
 // Large frames go through in tiles, each with a margin that is thrown away.
 import { scale } from "../imaging/arithmetic.js";
 import type { OnnxModel, Stack } from "../imaging/onnx.js";
-import { type Plane, recyclingAsync, scratchPlane, type Size, viewPlanes } from "../imaging/plane.js";
+import { type Plane, recycling, scratchPlane, type Size, viewPlanes } from "../imaging/plane.js";
 import { cutRegion, pasteRegion, type Region, unfold } from "../imaging/regions.js";
 import { addWeighted } from "../imaging/resample.js";
 import { BLUR_SCALE, type Candidates } from "./candidates.js";
@@ -47,17 +47,17 @@ function cutStack(planes: readonly Plane[], { left, top, width, height }: Region
 }
 
 /** The change to make to `luma`. */
-export async function chooseChange(
+export function chooseChange(
   model: OnnxModel,
   luma: Plane,
   { changes, blur }: Pick<Candidates, "changes" | "blur">,
   longestSide = longestTileSide(luma),
-): Promise<Plane> {
+): Plane {
   const result = scratchPlane(luma);
   for (const { tile, kept } of tiles(luma, longestSide)) {
-    await recyclingAsync(async () => {
+    recycling(() => {
       const planes = cutStack([luma, ...changes], tile, 1);
-      const choice = await model({ planes, blur: cutStack(blur, tile, BLUR_SCALE) });
+      const { choice } = model({ planes, blur: cutStack(blur, tile, BLUR_SCALE) });
       const mixed = unfold(choice.slice(changes.length));
       scale(mixed, 1 / DETAIL_GAIN, 0, mixed);
       const [, ...pieces] = viewPlanes(planes.data, tile);

@@ -63,11 +63,11 @@ export function gatherRefinements(
 export function refine(share: number): Pass {
   return {
     reach: REACH,
-    async run(stretch: Stretch, treatment: Treatment): Promise<Draft> {
+    run(stretch: Stretch, treatment: Treatment): Draft {
       const { luma } = stretch.drafts[stretch.centre];
       if (!showsBlur(stretch, treatment)) return { luma };
       const candidates = recycling(() => gatherRefinements(stretch, treatment));
-      return { luma: combine(luma, 1, await chooseChange(await onnxModel("best"), luma, candidates), share) };
+      return { luma: combine(luma, 1, chooseChange(onnxModel("best"), luma, candidates), share) };
     },
   };
 }

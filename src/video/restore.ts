@@ -1,7 +1,7 @@
 // One frame, from its neighbourhood, or from its last draft, to its restored bytes.
 import { add, subtract } from "../imaging/arithmetic.js";
 import { codedChange } from "../imaging/light.js";
-import { createPlane, recycling, recyclingAsync } from "../imaging/plane.js";
+import { createPlane, recycling } from "../imaging/plane.js";
 import { followLuma } from "./colour.js";
 import { solveCoarse } from "./deconvolve.js";
 import type { Draft } from "./drafts.js";
@@ -27,29 +27,24 @@ function changeTo(draft: Draft, neighbourhood: Neighbourhood, { shutter, stages 
   return { luma, chroma };
 }
 
-async function motionChange(near: Neighbourhood, treatment: Treatment, draft?: Draft): Promise<Change> {
+function motionChange(near: Neighbourhood, treatment: Treatment, draft?: Draft): Change {
   if (!showsBlur(near, treatment)) {
     const chroma = readChroma(near.frames[near.centre].data, near.format).map((plane) => createPlane(plane));
     return { luma: createPlane(near.format), chroma };
   }
   const change = draft
     ? recycling(() => changeTo(draft, near, treatment))
-    : await recyclingAsync(() => findChange(near, treatment));
+    : recycling(() => findChange(near, treatment));
   spareStillPixels(change, near);
   return change;
 }
 
-/** Writes the restored frame to `out`. A thread runs one of these at a time. */
-export async function restoreFrame(
-  out: Uint8Array,
-  neighbourhood: Neighbourhood,
-  treatment: Treatment,
-  draft?: Draft,
-): Promise<void> {
+/** Writes the restored frame to `out`. */
+export function restoreFrame(out: Uint8Array, neighbourhood: Neighbourhood, treatment: Treatment, draft?: Draft): void {
   out.set(neighbourhood.frames[neighbourhood.centre].data);
   if (!needsRestoring(neighbourhood, treatment)) return;
-  await recyclingAsync(async () => {
-    const change = await motionChange(neighbourhood, treatment, draft);
+  recycling(() => {
+    const change = motionChange(neighbourhood, treatment, draft);
     if (treatment.stages.defocus && draft?.refocusing) add(change.luma, draft.refocusing, change.luma);
     applyChange(out, neighbourhood.format, change, treatment.strength);
   });

@@ -25,6 +25,7 @@ main { position: relative; flex: 1; min-height: 120px; background: #000; user-se
 #divider:focus-visible::after { outline: 3px solid var(--after); }
 button { min-width: 44px; min-height: 44px; padding: 0 12px; border: 0; border-radius: 6px; font: inherit; background: #2d3138; }
 button[aria-pressed="true"] { background: var(--after); color: #000; }
+#methods { display: flex; flex: 1 1 100%; flex-wrap: wrap; gap: 4px; max-height: 30dvh; overflow: auto; }
 label { display: flex; flex: 1 1 120px; gap: 8px; align-items: center; }
 input { flex: 1; min-width: 0; height: 44px; }
 output { font-variant-numeric: tabular-nums; }
@@ -43,7 +44,7 @@ interface Page {
   /** The rest is markup. */
   readonly picture: "img" | "canvas";
   readonly controls: string;
-  readonly script: "compare" | "preview";
+  readonly script: "compare" | "methods" | "preview";
   readonly data?: object;
 }
 

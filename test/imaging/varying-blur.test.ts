@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
-import { combine, dot, dotRows, scale, subtract } from "../../src/imaging/arithmetic.js";
+import { combine, dot, scale, subtract } from "../../src/imaging/arithmetic.js";
+import { dotRows } from "../../src/imaging/matrices.js";
 import { gaussian, gradient } from "../../src/imaging/filters.js";
 import { createPlane } from "../../src/imaging/plane.js";
 import {

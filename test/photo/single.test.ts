@@ -27,7 +27,7 @@ test("l0 finds a curved kernel of unknown size, and fails without its threshold"
 
   const keepingEverySlope = (solver) => {
     solver.solve(keepSteepSlopes(solver.sharp, 0), slopePower(solver.sharp), 0.01);
-    return slopes(solver.sharp);
+    return { sharp: slopes(solver.sharp), blurred: slopes(solver.filled) };
   };
   expect(similarity(coarseToFine(shaken, keepingEverySlope).kernel, shake)).toBeLessThan(0.6);
 });
@@ -46,7 +46,7 @@ test("a sharp, repeating pattern is not taken for a blur that repeats it", () =>
 });
 
 test("a known blur is undone, right up to the border", () => {
-  const [sharp] = deconvolveColours([shaken], shake, 0.004, hyperLaplacian);
+  const [sharp] = deconvolveColours([shaken], shake, { noise: 0.004, effort: 1 }, { deconvolve: hyperLaplacian });
   expect(decibels(sharp, scene)).toBeGreaterThan(decibels(shaken, scene) + 8);
   const border = { left: 0, top: 0, width: 240, height: 8 };
   expect(decibels(sharp, scene, border)).toBeGreaterThan(decibels(shaken, scene, border) + 4);
@@ -59,7 +59,9 @@ test("a clipped lamp does not ring", () => {
     const around = data.filter((_, i) => Math.abs(Math.hypot((i % 160) - 80, Math.floor(i / 160) - 80) - 30) < 12);
     return Math.sqrt(around.reduce((sum, value) => sum + (value - 0.15) ** 2, 0) / around.length);
   };
-  const calm = ripple(deconvolveColours([photo], shake, 0.004, hyperLaplacian)[0]);
+  const calm = ripple(
+    deconvolveColours([photo], shake, { noise: 0.004, effort: 1 }, { deconvolve: hyperLaplacian })[0],
+  );
   expect(calm).toBeLessThan(0.015);
   expect(ripple(hyperLaplacian({ blurred: photo }, shake, { noise: 0.004, effort: 1 }))).toBeGreaterThan(3 * calm);
 });

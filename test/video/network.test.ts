@@ -50,6 +50,6 @@ describe.each(["fast", "balanced"])("the %s model", (name) => {
   });
 });
 
-test("a missing model is named, with a remedy", async () => {
-  await expect(onnxModel("absent")).rejects.toThrow(/The absent model did not load.*--method flow/);
+test("a missing model is named, with a remedy", () => {
+  expect(() => onnxModel("absent")).toThrow(/The absent model did not load.*--method flow/);
 });

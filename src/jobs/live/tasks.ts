@@ -15,15 +15,15 @@ export function restore(task: {
   level: number;
   shutter: number;
   strength: number;
-}): Promise<void> {
-  return restoreLive(task.out, task.near, EFFORTS[task.level], task.shutter, task.strength);
+}): void {
+  restoreLive(task.out, task.near, EFFORTS[task.level], task.shutter, task.strength);
 }
 
 /**
  * Loads the model and runs all the code once, on a small moving pattern, so that no frame has to wait for that.
  * Gives the milliseconds that a pixel then takes at the full effort.
  */
-export async function warmUp(): Promise<number> {
+export function warmUp(): number {
   const format = i420({ width: WIDTH, height: HEIGHT });
   const frames = [0, 1, 2].map((time) => {
     const shade = (i: number): number => 128 + 90 * Math.sin(((i % WIDTH) + 3 * time) / 7) * Math.sin(i / WIDTH / 5);
@@ -33,8 +33,8 @@ export async function warmUp(): Promise<number> {
   const motions = [0, 1].map((i) => estimateMotion(frames[i], frames[i + 1], format, stages)!);
   const near = { format, frames, motions, centre: 1 };
   shutterEvidence(near, stages);
-  for (const effort of EFFORTS) await restoreLive(frames[0].data.slice(), near, effort, 0.5, 1);
+  for (const effort of EFFORTS) restoreLive(frames[0].data.slice(), near, effort, 0.5, 1);
   const began = performance.now();
-  await restoreLive(frames[0].data.slice(), near, EFFORTS[0], 0.5, 1);
+  restoreLive(frames[0].data.slice(), near, EFFORTS[0], 0.5, 1);
   return (performance.now() - began) / (WIDTH * HEIGHT);
 }

@@ -4,21 +4,28 @@
 // dropped on the way down.
 import { multiply } from "../../imaging/arithmetic.js";
 import { Deconvolver } from "../../imaging/deconvolver.js";
-import { createPlane, type Plane, recycling } from "../../imaging/plane.js";
-import { slopes } from "../../imaging/priors.js";
+import { createPlane, type Plane, recycling, type Size } from "../../imaging/plane.js";
 import { applyCurve } from "../../imaging/samples.js";
 import { clamp, padWithZeros } from "../../imaging/tiling.js";
-import { correlate, fitKernel } from "../kernel-fit.js";
+import { correlate, type Correlations, fitKernel } from "../kernel-fit.js";
 import { centred, centroidOf, cleaned, impulse, kernelOf, rescaled, tapsOf } from "../kernel.js";
 import { evidenceIn } from "./evidence.js";
 import { type Pyramid, pyramidOf, withStandardContrast } from "./pyramid.js";
 import { judge, type Judgement, type Verdict } from "./verdict.js";
 
+/** What the next kernel is fitted to: it should turn each `sharp` plane into the `blurred` one. */
+export interface Witnesses {
+  readonly sharp: readonly Plane[];
+  readonly blurred: readonly Plane[];
+  /** Adds what else is known of the kernel. */
+  readonly amend?: (fromPlanes: Correlations) => Correlations;
+}
+
 /**
- * A blind method's own part: updates the solver's sharp picture under the solver's kernel, and gives the gradients,
- * across and down, that the next kernel is fitted to. `maturity` runs from 0, for a new guess, to 1.
+ * A blind method's own part: updates the solver's sharp picture under `kernel`, which the solver holds. `maturity`
+ * runs from 0, for a new guess, to 1.
  */
-export type ImageStep = (solver: Deconvolver, maturity: number) => readonly Plane[];
+export type ImageStep = (solver: Deconvolver, maturity: number, kernel: Plane) => Witnesses;
 
 export interface Estimate {
   readonly kernel: Plane;
@@ -42,22 +49,31 @@ const LONGEST_REACH = 48;
 const RIDGE = 0.02;
 const LEAST_ISLAND = 0.03;
 
+/** 0 near the border: what lies there was partly blurred out of sight, and its edges are guesswork. */
+export function awayFromBorder(picture: Size, kernel: Size): Plane {
+  const border = Math.min(Math.ceil(kernel.width * 0.7), Math.floor(Math.min(picture.width, picture.height) / 3));
+  const inner = { left: border, top: border, width: picture.width - 2 * border, height: picture.height - 2 * border };
+  return padWithZeros(createPlane(inner, 1), picture, inner);
+}
+
 function refine(picture: Plane, guess: Guess, rounds: number, imageStep: ImageStep, within?: Plane): Guess {
   const { kernel: start, age } = guess;
   return recycling(() => {
     const room = Math.min(1.2 * FIRST_RADIUS * Math.SQRT2 ** age, Math.min(picture.width, picture.height) / 6);
     let kernel = kernelOf(tapsOf(start), Math.min(start.width >> 1, Math.floor(room)));
     const solver = new Deconvolver({ blurred: picture }, kernel);
-    // What lies near the border was partly blurred out of sight, and its edges are guesswork.
-    const border = Math.ceil(kernel.width * 0.7);
-    const inner = { left: border, top: border, width: picture.width - 2 * border, height: picture.height - 2 * border };
-    const trusted = padWithZeros(createPlane(inner, 1), solver.sharp, inner);
+    const trusted = padWithZeros(awayFromBorder(picture, kernel), solver.sharp);
     if (within) multiply(trusted, padWithZeros(within, trusted), trusted);
     for (let round = 0; round < rounds; round++) {
       kernel = recycling(() => {
         const maturity = Math.min(1, (age + round / rounds) / MATURE_AGE);
-        const edges = imageStep(solver, maturity).map((slope) => multiply(slope, trusted));
-        const fit = fitKernel(correlate(edges, slopes(solver.filled), kernel), kernel, { ridge: RIDGE, steps: 40 });
+        const { sharp, blurred, amend } = imageStep(solver, maturity, kernel);
+        const found = correlate(
+          sharp.map((plane) => multiply(plane, trusted)),
+          blurred,
+          kernel,
+        );
+        const fit = fitKernel(amend?.(found) ?? found, kernel, { ridge: RIDGE, steps: 40 });
         return cleaned(fit, age >= 4 ? 0.03 : 0.05, LEAST_ISLAND) ?? kernel;
       });
       solver.useKernel(kernel);

@@ -13,7 +13,7 @@ export interface Judgement {
 }
 
 /** A good lens spreads light this far, and no shake shorter can be told from it. */
-const SHORTEST_SHAKE = 4.5;
+export const SHORTEST_SHAKE = 4.5;
 /** A streak up to this long leaves too few valleys to be known by. Its direction has to do. */
 const SHORT_SHAKE = 24;
 

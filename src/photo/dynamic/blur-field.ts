@@ -9,6 +9,8 @@ import { padWithZeros, wholeOf, within } from "../../imaging/tiling.js";
 import { blendedBlur, linePaths, pathBlur } from "../../imaging/varying-blur.js";
 import type { Flow } from "../../imaging/warp.js";
 import { rescaled, streakLength } from "../kernel.js";
+import { type Pose, rescaledPoses } from "../poses/poses.js";
+import { undoPoses } from "../poses/undo.js";
 import { enlargedRegion } from "../registration.js";
 import { filterLines } from "./line-field.js";
 
@@ -23,6 +25,8 @@ export interface BlurField {
   /** The layers were found on a copy that is this many times smaller, and are measured in its pixels. */
   readonly factor: number;
   readonly layers: readonly Layer[];
+  /** If the blur is all the camera's. The layers are then only a sketch of it. */
+  readonly poses?: readonly Pose[];
 }
 
 /** How far, in the picture's pixels, the blur spreads a point at most. */
@@ -85,6 +89,11 @@ export interface FieldSolve {
 /** Takes the blur out of one plane. */
 export function undoField(field: BlurField, blurred: Plane, solve: FieldSolve): Plane {
   const { noise, effort, region = wholeOf(blurred), anchors = [] } = solve;
+  if (field.poses) {
+    const { width, height } = field.layers[0].weight;
+    const frame = { width: width * field.factor, height: height * field.factor };
+    return undoPoses(rescaledPoses(field.poses, field.factor), frame, { blurred, region }, solve);
+  }
   return recycling(() => {
     const outer = surroundings(field, region);
     const extend = (plane: Plane): Plane => cutRegion(plane, within(outer, region));

@@ -1,6 +1,7 @@
 // How well a blur explains the spectrum of the window round each cell of a grid (after Chakrabarti, Zickler and
 // Freeman 2010). A sharp scene's amplitudes fall as 1 / f, a blur multiplies them by its own, and noise fills the rest.
-import { dotRows, mapPlane, mean, multiply, scale } from "../../imaging/arithmetic.js";
+import { mapPlane, mean, multiply, scale } from "../../imaging/arithmetic.js";
+import { dotRows } from "../../imaging/matrices.js";
 import { kernelSpectrum } from "../../imaging/blur.js";
 import { fft, inverseFft, power } from "../../imaging/fourier.js";
 import { createPlane, type Plane, recycling, scratchPlane, type Size } from "../../imaging/plane.js";

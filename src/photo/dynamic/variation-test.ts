@@ -6,7 +6,7 @@ import type { Raster } from "../../imaging/raster.js";
 import { rescaled } from "../kernel.js";
 import { costOfLines, firstLines, readCue } from "./cue.js";
 import { holdsWindow, localSpectra } from "./local-spectra.js";
-import { surveyedLuma, surveyFactor } from "./varying.js";
+import { surveyedLuma, surveyFactor } from "../small-copy.js";
 
 /** This only has to notice, so it looks at fewer windows than the methods do. */
 const stepFor = ({ data }: Plane): number => 8 * Math.max(3, Math.ceil(Math.sqrt(data.length / 700) / 8));

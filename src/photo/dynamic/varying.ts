@@ -10,6 +10,7 @@ import {
   readColours,
   readShrunk,
   toLumaChroma,
+  usedWhite,
   writeColours,
 } from "../../imaging/raster.js";
 import type { Region } from "../../imaging/regions.js";
@@ -20,14 +21,13 @@ import type { Verdict } from "../blind/verdict.js";
 import { impulse, rescaled } from "../kernel.js";
 import { type PhotoMethodId, photoMethods } from "../methods.js";
 import { enlargedRegion, readMoved } from "../registration.js";
-import { usedWhite } from "../single.js";
+import { surveyedLuma, surveyFactor } from "../small-copy.js";
 import { type ToneCurve, toneCurve } from "../tones.js";
 import { type BlurField, lengthOfField, reachOfField, undoField } from "./blur-field.js";
 import { matchExemplar } from "./exemplar.js";
 import { drawField } from "./field-maps.js";
 import { holdsWindow } from "./local-spectra.js";
 
-const MOST_SURVEYED_PIXELS = 1.5e6;
 /** No field is known better than this, however clean the photo. */
 const LEAST_NOISE = 0.004;
 /** How a photo is held to its exemplar, which never lines up better than `error`. */
@@ -50,14 +50,6 @@ export interface FieldSurvey {
   readonly guide?: Guide;
   readonly white: number;
   readonly noise: number;
-}
-
-export function surveyFactor({ width, height }: Size): number {
-  return 2 ** Math.max(0, Math.ceil(Math.log2((width * height) / MOST_SURVEYED_PIXELS) / 2));
-}
-
-export function surveyedLuma(photo: Raster): Plane {
-  return scale(lumaOf(readShrunk(photo, surveyFactor(photo))), 1 / usedWhite(photo));
 }
 
 function evenField(kernel: Plane, size: Size, factor: number): BlurField {

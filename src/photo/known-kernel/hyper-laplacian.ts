@@ -1,12 +1,13 @@
 // Deconvolution under a hyper-Laplacian prior (Krishnan and Fergus 2009): photos have few large derivatives.
 // As in Levin et al. 2007, second derivatives count too, which keeps shading from breaking into steps.
-import { addProduct, scale } from "../../imaging/arithmetic.js";
+import { addProduct, combine, multiply, reciprocal, scale } from "../../imaging/arithmetic.js";
+import { conjugateGradient } from "../../imaging/conjugate-gradient.js";
 import { Deconvolver } from "../../imaging/deconvolver.js";
-import { slopePower } from "../../imaging/fourier.js";
-import { createPlane, recycling, scratchPlane } from "../../imaging/plane.js";
-import { holdAbove, shrinkSparse } from "../../imaging/priors.js";
+import { filtered, slopePower } from "../../imaging/fourier.js";
+import { createPlane, type Plane, recycling, scratchPlane } from "../../imaging/plane.js";
+import { holdAbove, keepSteepSlopes, shrinkSparse } from "../../imaging/priors.js";
 import { padWithZeros } from "../../imaging/tiling.js";
-import type { Deconvolution } from "../deconvolve.js";
+import type { Conditions, Deconvolution } from "./deconvolution.js";
 
 const BEND_SCALE = 0.7;
 /** Derivatives below this are zeroed in each round. It sets how fast the solve settles, more than where. */
@@ -16,11 +17,24 @@ const PRIOR_WEIGHT = 0.087;
 const ROUNDS = 30;
 const FLOOR_GAIN = 0.3;
 /** A residual of more deviations than this counts for less. */
-const OUTLIER_DEVIATIONS = 8;
+export const OUTLIER_DEVIATIONS = 8;
 
-export const hyperLaplacian: Deconvolution = (observation, kernel, { noise, effort, floor }) =>
+const MARGIN = { stiffness: 0.015, steps: 10 };
+
+/** Filling in alone settles the margin of a wide kernel only after hundreds of rounds. This does most of it first. */
+function settleMargin(solver: Deconvolver, steps: number): void {
+  const inverse = reciprocal(combine(solver.passed, 1, slopePower(solver.sharp), MARGIN.stiffness));
+  const normal = (x: Plane): Plane =>
+    combine(solver.adjoint(multiply(solver.weight, solver.apply(x))), 1, keepSteepSlopes(x, 0), MARGIN.stiffness);
+  const target = solver.adjoint(multiply(solver.weight, solver.seen));
+  solver.restart(conjugateGradient(normal, target, solver.sharp, steps, (residual) => filtered(residual, inverse)));
+  solver.refit();
+}
+
+/** Leaves the result in the solver, with its margin filled in to match. */
+export function solveSparse(solver: Deconvolver, { noise, effort, floor }: Conditions): Deconvolver {
   recycling(() => {
-    const solver = new Deconvolver(observation, kernel);
+    recycling(() => settleMargin(solver, effort * MARGIN.steps));
     const { sharp } = solver;
     const slope = slopePower(sharp);
     const floorGain = floor ? FLOOR_GAIN : 0;
@@ -35,5 +49,9 @@ export const hyperLaplacian: Deconvolution = (observation, kernel, { noise, effo
       if (bound) holdAbove(sharp, bound.dual, bound.least, floorGain, target);
       solver.solve(target, gain, weight);
     }
-    return solver.inside();
   });
+  return solver;
+}
+
+export const hyperLaplacian: Deconvolution = (observation, kernel, conditions) =>
+  recycling(() => solveSparse(new Deconvolver(observation, kernel), conditions).inside());

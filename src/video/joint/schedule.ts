@@ -32,8 +32,8 @@ const filter = passOf(filterOcclusions);
 /** The image steps take few iterations, which suit K but hardly undo G. Where that is wanted, it gets its own solve. */
 const finish: Pass = {
   reach: REACH,
-  async run(stretch, treatment) {
-    const draft = await filter.run(stretch, treatment);
+  run(stretch, treatment) {
+    const draft = filter.run(stretch, treatment);
     if (!treatment.stages.defocus) return draft;
     return draft.defocus ? refocused(draft, draft.defocus) : refocus.run(stretch, treatment);
   },

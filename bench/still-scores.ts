@@ -1,0 +1,34 @@
+import type { Plane } from "../src/imaging/plane.js";
+
+const BORDER = 15;
+
+function errorAt({ data, width, height }: Plane, truth: Plane, dx: number, dy: number, step: number): number {
+  const [left, top] = [Math.floor(dx), Math.floor(dy)];
+  const [across, down] = [dx - left, dy - top];
+  const along = (i: number): number => (1 - across) * data[i] + across * data[i + 1];
+  let [sum, count] = [0, 0];
+  for (let y = BORDER; y < height - BORDER; y += step) {
+    for (let x = BORDER; x < width - BORDER; x += step, count++) {
+      const i = (y + top) * width + x + left;
+      sum += ((1 - down) * along(i) + down * along(i + width) - truth.data[y * width + x]) ** 2;
+    }
+  }
+  return sum / count;
+}
+
+/** In dB, at the best shift of up to 10 pixels, in quarters, and without a border of 15. */
+export function shiftedPsnr(result: Plane, truth: Plane): number {
+  const search = (
+    from: { x: number; y: number },
+    count: number,
+    gap: number,
+    step: number,
+  ): typeof from & { error: number } => {
+    const offsets = Array.from({ length: 2 * count + 1 }, (_, i) => (i - count) * gap);
+    return offsets
+      .flatMap((dy) => offsets.map((dx) => ({ x: from.x + dx, y: from.y + dy })))
+      .map((shift) => ({ ...shift, error: errorAt(result, truth, shift.x, shift.y, step) }))
+      .reduce((best, next) => (next.error < best.error ? next : best));
+  };
+  return -10 * Math.log10(search(search({ x: 0, y: 0 }, 10, 1, 3), 3, 0.25, 1).error);
+}

@@ -1,0 +1,46 @@
+// The kernel step of `data-fit` as a function of its six weights, with the sharp picture held fixed.
+import { combine, dot, subtract } from "../../src/imaging/arithmetic.js";
+import { periodicBlur } from "../../src/imaging/blur.js";
+import { conjugateGradient } from "../../src/imaging/conjugate-gradient.js";
+import { weightedSum } from "../../src/imaging/filter-bank.js";
+import { fastSize } from "../../src/imaging/fourier.js";
+import { createPlane, type Plane } from "../../src/imaging/plane.js";
+import { cutRegion } from "../../src/imaging/regions.js";
+import { padWithZeros, wholeOf } from "../../src/imaging/tiling.js";
+import type { Correlations } from "../../src/photo/kernel-fit.js";
+
+const SOLVER_STEPS = 40;
+
+function spread(auto: Plane, kernel: Plane): Plane {
+  const size = fastSize(auto);
+  return cutRegion(periodicBlur(auto, size).apply(padWithZeros(kernel, size)), wholeOf(kernel));
+}
+
+/** ½|k − truth|², and its slope for each weight: ∂k/∂ωᵢ = Q⁻¹Aᵢᵀ(bᵢ − Aᵢk). There are equations for each filter. */
+export function kernelError(
+  equations: readonly Correlations[],
+  weights: readonly number[],
+  ridge: number,
+  truth: Plane,
+): { error: number; slopes: number[] } {
+  const [auto, cross] = (["auto", "cross"] as const).map((part) =>
+    weightedSum(
+      equations.map((own) => own[part]),
+      weights,
+    ),
+  );
+  const solve = (target: Plane): Plane =>
+    conjugateGradient(
+      (kernel) => combine(spread(auto, kernel), 1, kernel, ridge),
+      target,
+      createPlane(truth),
+      SOLVER_STEPS,
+    );
+  const kernel = solve(cross);
+  const miss = subtract(kernel, truth);
+  const back = solve(miss);
+  return {
+    error: dot(miss, miss) / 2,
+    slopes: equations.map((own) => dot(back, subtract(own.cross, spread(own.auto, kernel)))),
+  };
+}

@@ -1,0 +1,57 @@
+"""A chain of identity-mapping modules that predicts the noise, whatever its level (Anwar 2018)."""
+
+from pathlib import Path
+
+import torch
+from torch import Tensor, nn
+
+from photo.layers import Unfold, conv, fold
+from photo.learning import Split, learn, log_error
+from photo.sampler import Photos
+from photo.saving import save_network
+
+WIDTH, MODULES = 32, 4
+
+
+class IdentityModule(nn.Module):
+    """ReLU comes before each convolution, and the skip joins the first pair to the last."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.first = nn.Sequential(nn.ReLU(), conv(WIDTH, WIDTH))
+        self.rest = nn.Sequential(nn.ReLU(), conv(WIDTH, WIDTH, 2), nn.ReLU(), conv(WIDTH, WIDTH))
+
+    def forward(self, features: Tensor) -> Tensor:
+        first = self.first(features)
+        result: Tensor = first + self.rest(first)
+        return result
+
+
+class Cimm(nn.Module):
+    def __init__(self) -> None:
+        super().__init__()
+        self.enter, self.leave = fold(1, WIDTH), Unfold(WIDTH)
+        self.chain = nn.Sequential(*(IdentityModule() for _ in range(MODULES)))
+        # The whole chain starts near the identity, so that a short run does not spend itself on finding that.
+        for module in self.chain.modules():
+            if isinstance(module, IdentityModule) and isinstance(first := module.first[1], nn.Conv2d):
+                first.weight.data = 0.3 * first.weight.data + nn.init.dirac_(torch.empty_like(first.weight))
+        self.enter.weight.data -= self.enter.weight.data.mean((2, 3), keepdim=True)
+
+    def forward(self, noisy: Tensor) -> Tensor:
+        features = self.enter(4 * noisy - 2).contiguous(memory_format=torch.channels_last)
+        noise: Tensor = self.leave(self.chain(features))
+        return noisy - noise
+
+
+def train(photos: Split, folder: Path) -> None:
+    model = Cimm()
+
+    def loss_on(source: Photos) -> Tensor:
+        clean = source.crops(6, 48)
+        levels = torch.cat([source.levels(2, 0.004, 0.06), source.levels(4, 0.05, 0.22)])
+        noisy = clean + levels * torch.randn_like(clean)
+        return log_error(model(torch.cat([noisy[:3].clamp(0, 1), noisy[3:5], noisy[5:].clamp(0, 1)])), clean, 1)
+
+    learn(model, loss_on, photos, 6000)
+    save_network(model, {"noisy": 1}, ["clean"], folder / "cimm.onnx")

@@ -1,0 +1,99 @@
+"""Blind total-variation deconvolution, unrolled, with learned filters and constants (Li et al. 2020)."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import torch
+from torch import Tensor, nn
+from torch.fft import irfft2, rfft2
+from torch.nn.functional import conv2d, pad, relu
+
+from photo import kernels
+from photo.learning import Split, learn
+from photo.physics import centred_spectrum, convolved, power, slope_power, spectrum_of
+from photo.sampler import Photos
+from photo.saving import save_tables
+
+LAYERS, CHANNELS, SIDE = 14, 4, 96
+REACH = kernels.SIDE // 2
+FIXTURE = Path(__file__).parents[3] / "test/fixtures/dublid-kernel.json"
+
+
+def window(side: int) -> Tensor:
+    along = torch.sin(torch.pi * (torch.arange(side) + 0.5) / side) ** 2
+    return (4 * along[:, None] * along).clamp(max=1)
+
+
+class Dublid(nn.Module):
+    def __init__(self) -> None:
+        super().__init__()
+        slopes = [[0, 0, 0, -1, 1, 0, 0, 0, 0], [0, -1, 0, 0, 1, 0, 0, 0, 0]]
+        self.first = nn.Parameter(
+            torch.tensor([*slopes, [-0.7, 0, 0, 0, 0.7, 0, 0, 0, 0], [0, 0, -0.7, 0, 0.7, *[0] * 4]])
+        )
+        soften = torch.tensor([0.08, 0.84, 0.08])
+        blocks = torch.eye(CHANNELS)[..., None] * torch.outer(soften, soften).flatten()
+        self.cascade = nn.Parameter(blocks.flatten(1).repeat(LAYERS - 1, 1, 1))
+        self.logs = nn.Parameter(torch.zeros(LAYERS, 2 * CHANNELS + 2))
+
+    def tables(self) -> dict[str, Tensor]:
+        constants = (8 * self.logs).exp()[:, None]
+        return {
+            "first": (self.first - self.first.mean(1, keepdim=True))[None],
+            "cascade": self.cascade,
+            "thresholds": constants[..., :CHANNELS] * torch.linspace(1, 0.5, LAYERS).view(-1, 1, 1),
+            "dataWeights": 5 * constants[..., CHANNELS:-2],
+            "ridgeAndFloor": constants[..., -2:] * torch.tensor([0.05, 0.03]),
+        }
+
+    def forward(self, blurred: Tensor) -> Tensor:
+        first, cascade, *constants = self.tables().values()
+        side = blurred.shape[-1]
+        stage = conv2d(pad(blurred, (1,) * 4, mode="circular"), first.view(CHANNELS, 1, 3, 3)) * window(side)
+        stages = [stage / stage.square().mean((1, 2, 3), keepdim=True).sqrt()]
+        for bank in cascade:
+            stages.append(conv2d(stages[-1], bank.view(CHANNELS, CHANNELS, 3, 3), padding=1))
+        blur, sparse = torch.ones(1, dtype=torch.cfloat), torch.zeros(1, dtype=torch.cfloat)
+        for features, threshold, weight, rest in zip(reversed(stages), *constants, strict=True):
+            seen, (ridge, floor) = rfft2(features), rest[0]
+            weight, threshold = weight.view(-1, 1, 1), threshold.view(-1, 1, 1)
+            slopes = irfft2((blur.conj() * seen * weight + sparse) * (1 / (weight * power(blur) + 1)))
+            sparse = rfft2(slopes.sign() * relu(slopes.abs() - threshold))
+            energy = power(sparse).sum(1, keepdim=True) + ridge * side**2
+            taps = irfft2((sparse.conj() * seen).sum(1, keepdim=True) * (1 / energy))
+            taps = taps.roll((REACH, REACH), (2, 3))[..., : kernels.SIDE, : kernels.SIDE]
+            taps = relu(taps - floor * taps.amax((2, 3), keepdim=True))
+            # If nothing is left, no blur was seen.
+            taps = taps + pad(torch.full((1, 1), 1e-6), (REACH,) * 4)
+            kernel: Tensor = taps / taps.sum((2, 3), keepdim=True)
+            blur = centred_spectrum(kernel, side)
+        return kernel
+
+
+def expected_error(found: Tensor, true: Tensor) -> Tensor:
+    """The log error that the kernel would leave in a photo with a 1/f² spectrum, after the best shift."""
+    slope = slope_power(SIDE)
+    passed = true * found.conj() / (power(found) + 0.02 * slope)
+    spectrum = 1 / (slope + 0.002) ** 1.2
+    matched = irfft2(passed * spectrum).amax((2, 3))
+    whole = irfft2((1 + power(passed)) * spectrum + 0j)[..., 0, 0]
+    return torch.log(whole - 2 * matched).mean()
+
+
+def train(photos: Split, folder: Path) -> None:
+    model = Dublid()
+
+    def loss_on(source: Photos) -> Tensor:
+        random = source.random
+        true = [kernels.shake(random, random.uniform(5, 22), float(random.random() > 0.25)) for _ in range(2)]
+        blurred = convolved(source.crops(2, SIDE + 24), spectrum_of(true, SIDE + 24))[..., 12:-12, 12:-12]
+        found = model(blurred + source.levels(2, 0.002, 0.01) * torch.randn_like(blurred))
+        return expected_error(centred_spectrum(found, SIDE), spectrum_of(true, SIDE))
+
+    learn(model, loss_on, photos, 2500, 3e-3)
+    save_tables(model.tables(), folder / "dublid.onnx")
+    # Waves that the product's test makes too, so that only the answer needs saving.
+    y, x = np.mgrid[:SIDE, :SIDE]
+    probe = torch.tensor(np.tanh(2 * np.sin(x / 5 + y / 9) * np.cos(y / 4 - x * x / 900)), dtype=torch.float32)
+    FIXTURE.write_text(json.dumps([round(tap, 5) for tap in model(probe[None, None]).flatten().tolist()]) + "\n")

@@ -1,0 +1,81 @@
+// Learns the six weights of `data-fit`: npx tsx models/train/train-data-fit.ts DATA, where DATA holds photos/.
+import { readdirSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import sharp from "sharp";
+import { add, multiply } from "../../src/imaging/arithmetic.js";
+import { innerBlur } from "../../src/imaging/blur.js";
+import { Deconvolver } from "../../src/imaging/deconvolver.js";
+import { gaussian } from "../../src/imaging/filters.js";
+import { createPlane, type Plane, recycling } from "../../src/imaging/plane.js";
+import { normalPlane, seededRandom } from "../../src/imaging/random.js";
+import { padWithZeros } from "../../src/imaging/tiling.js";
+import { projectToSimplex } from "../../src/imaging/variation.js";
+import { packageFile } from "../../src/package-root.js";
+import { awayFromBorder } from "../../src/photo/blind/coarse-to-fine.js";
+import { dataFit, witnessesUnder } from "../../src/photo/blind/data-fit.js";
+import { withStandardContrast } from "../../src/photo/blind/pyramid.js";
+import { correlate } from "../../src/photo/kernel-fit.js";
+import { centred, kernelOf, middleTap } from "../../src/photo/kernel.js";
+import { kernelError } from "./data-fit-slopes.js";
+
+const [STEPS, BATCH, SIDE, RATE] = [40, 12, 160, 0.05];
+const random = seededRandom(1);
+
+function shake(): Plane {
+  let [x, y, angle] = [0, 0, 7 * random()];
+  const pace = 0.05 + 0.1 * random();
+  const path = Array.from({ length: 120 }, () => {
+    angle += 0.6 * (random() - 0.5);
+    return { x: (x += pace * Math.cos(angle)), y: (y += pace * Math.sin(angle)), weight: 1 };
+  });
+  return centred(kernelOf(path), 2);
+}
+
+/** The sharp picture is found under a kernel that is as soft as a half-finished estimate. Errors are relative. */
+function lessonOn(photo: Plane, weights: readonly number[]): ReturnType<typeof kernelError> {
+  const truth = shake();
+  const clean = innerBlur(truth, photo).apply(photo);
+  const blurred = withStandardContrast(add(clean, normalPlane(clean, random, 0.002 + 0.006 * random())));
+  const solver = new Deconvolver({ blurred }, gaussian(truth, 0.7));
+  dataFit(weights)(solver, random(), truth);
+  const trusted = padWithZeros(awayFromBorder(blurred, truth), solver.sharp);
+  const seen = witnessesUnder(
+    weights.map(() => 1),
+    solver,
+  );
+  const equations = seen.sharp.map((plane, i) => correlate([multiply(plane, trusted)], [seen.blurred[i]], truth));
+  const { error, slopes } = kernelError(equations, weights, 0.02 * middleTap(equations[1].auto), truth);
+  return { error: Math.log(error), slopes: slopes.map((slope) => slope / error) };
+}
+
+const folder = join(process.argv[2], "photos");
+const photos: Plane[] = [];
+for (const name of readdirSync(folder).sort()) {
+  const grey = await sharp(join(folder, name))
+    .resize(2 * SIDE, 2 * SIDE)
+    .extract({ left: SIDE / 2, top: SIDE / 2, width: SIDE, height: SIDE })
+    .greyscale()
+    .raw()
+    .toBuffer();
+  photos.push({ data: Float32Array.from(grey, (value) => value / 255), width: SIDE, height: SIDE });
+}
+
+let weights = [0, 0.2, 0.2, 0.2, 0.2, 0.2];
+for (let step = 0; step < STEPS; step++) {
+  const lessons = Array.from({ length: BATCH }, () =>
+    recycling(() => lessonOn(photos[Math.floor(random() * photos.length)], weights)),
+  );
+  const slopes = weights.map((_, i) => lessons.reduce((sum, lesson) => sum + lesson.slopes[i], 0));
+  // The plain misfit stays at 0, where the paper found it: its slope is wild, and would drown the others.
+  const stride = (RATE * (1 - step / STEPS)) / Math.hypot(...slopes.slice(1));
+  const moved = weights
+    .slice(1)
+    .map((weight, i) => createPlane({ width: 1, height: 1 }, weight - stride * slopes[i + 1]));
+  projectToSimplex(moved);
+  weights = [0, ...moved.map(({ data }) => Number(data[0].toFixed(4)))];
+  console.log(
+    `step ${step + 1}: log error ${(lessons.reduce((sum, { error }) => sum + error, 0) / BATCH).toFixed(2)}`,
+    weights.join(" "),
+  );
+}
+writeFileSync(packageFile("models", "data-fit.json"), `[${weights.join(", ")}]\n`);

@@ -1,0 +1,29 @@
+// Gong et al. 2020: one learned descent step, repeated for as long as the picture needs.
+import { dot } from "../../imaging/arithmetic.js";
+import type { Observation } from "../../imaging/deconvolver.js";
+import { onnxModel } from "../../imaging/onnx.js";
+import { copyPlane, type Plane, recycling } from "../../imaging/plane.js";
+import type { Conditions } from "./deconvolution.js";
+import { gaussianStart } from "./gaussian-start.js";
+
+const STEPS = { least: 10, most: 30 };
+/** It stops when a step changes the misfit by less than this share of all steps' change. */
+const SETTLED = 1e-3;
+
+export function rgdn(observation: Observation, kernel: Plane, { noise, effort }: Conditions): Plane {
+  return recycling(() => {
+    const { solver } = gaussianStart(observation, kernel, noise);
+    const { sharp } = solver;
+    const misfits: number[] = [];
+    const isSettled = (): boolean =>
+      Math.abs(misfits.at(-1)! - misfits.at(-2)!) < SETTLED * Math.abs(misfits.at(-1)! - misfits[0]);
+    for (let step = 0; step < effort * STEPS.most && !(step > STEPS.least && isSettled()); step++) {
+      recycling(() => {
+        const residual = solver.residual(sharp);
+        misfits.push(dot(residual, residual));
+        copyPlane(onnxModel("rgdn")({ sharp, gradient: solver.adjoint(residual) }).next[0], sharp);
+      });
+    }
+    return solver.inside();
+  });
+}

@@ -1,0 +1,73 @@
+// Nan, Quan and Ji 2020: variational EM, unrolled. After each denoising it judges the noise again, and how far to
+// trust the denoised picture in each of eight bands.
+import { add, divide, dot, mean, total } from "../../imaging/arithmetic.js";
+import type { Deconvolver } from "../../imaging/deconvolver.js";
+import { bankPowers, separableBank, weightedSum } from "../../imaging/filter-bank.js";
+import { stacked } from "../../imaging/matrices.js";
+import { onnxModel } from "../../imaging/onnx.js";
+import { copyPlane, createPlane, type Plane, recycling } from "../../imaging/plane.js";
+import type { Conditions, Deconvolution } from "./deconvolution.js";
+import { settledSolver } from "./gaussian-start.js";
+import { OUTLIER_DEVIATIONS } from "./hyper-laplacian.js";
+
+const STAGES = 4;
+const BANDS = separableBank([
+  [0.25, 0.5, 0.25],
+  [-0.25, 0.5, -0.25],
+  [Math.SQRT2 / 4, 0, -Math.SQRT2 / 4],
+]);
+const FIRST_TRUST = 0.005;
+const LEAST_NOISE = { given: 0.001, judged: 0.0035 };
+
+/** The residual holds only the share of the noise that the prior kept out of the picture. */
+function noiseLeftBy(solver: Deconvolver, hold: Plane): number {
+  const residual = solver.residual(solver.sharp);
+  const share = mean(divide(hold, add(solver.passed, hold), 1e-20));
+  return Math.sqrt(dot(residual, residual) / (total(solver.weight) + 1) / share);
+}
+
+/** Leaves the result in the solver, and gives the noise as it was last judged. */
+export function runStages(solver: Deconvolver, conditions: Conditions): number {
+  const powers = bankPowers(BANDS, solver.sharp);
+  // A kernel's errors act as noise too, but hardly show in the residual.
+  const least = conditions.isNoiseGiven ? LEAST_NOISE.given : Math.max(LEAST_NOISE.judged, 0.9 * conditions.noise);
+  const solve = (prior: Plane, trust: readonly number[], refits: number): number =>
+    recycling(() => {
+      const hold = weightedSum(powers, trust);
+      solver.pullTowards(prior, hold);
+      for (let round = 0; round < refits; round++) {
+        solver.refit(OUTLIER_DEVIATIONS * conditions.noise);
+        solver.pullTowards(prior, hold);
+      }
+      return Math.max(least, conditions.isNoiseGiven ? conditions.noise : noiseLeftBy(solver, hold));
+    });
+  const solveFromNothing = (trust: number): number =>
+    solve(
+      createPlane(solver.sharp),
+      powers.map(() => trust),
+      0,
+    );
+
+  let noise = solveFromNothing(4 * FIRST_TRUST * (solveFromNothing(FIRST_TRUST) / 0.01) ** 1.5);
+  const estimates: Plane[] = [];
+  for (let stage = 1; stage <= STAGES; stage++) {
+    estimates.unshift(copyPlane(solver.sharp));
+    noise = recycling(() => {
+      const { data } = stacked(estimates);
+      const { prior, trust } = onnxModel(`vem-${stage}`)({ estimates: { ...solver.sharp, data }, noise });
+      return solve(
+        prior[0],
+        trust.map((band) => band.data[0]),
+        1,
+      );
+    });
+  }
+  return noise;
+}
+
+export const vem: Deconvolution = (observation, kernel, conditions) =>
+  recycling(() => {
+    const solver = settledSolver(observation, kernel, conditions.noise);
+    runStages(solver, conditions);
+    return solver.inside();
+  });
