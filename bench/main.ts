@@ -8,7 +8,10 @@ import { benchLive } from "./live.js";
 import { benchLongJobs } from "./long-jobs.js";
 import { benchLongVideo } from "./long-video.js";
 import { benchMethods } from "./methods.js";
-import { benchPhotos } from "./photos.js";
+import { benchPhotoMethods } from "./photo/methods.js";
+import { benchOwnTasks } from "./photo/own-tasks.js";
+import { benchPhotos } from "./photo/speed.js";
+import { benchProfile } from "./profile.js";
 import { benchQuality, benchStages } from "./quality.js";
 import { benchSoak } from "./soak.js";
 import { type Baseline, benchSpeed, benchThreads, measureBaseline } from "./speed.js";
@@ -19,9 +22,12 @@ const baseline = (): Promise<Baseline> => (measured ??= measureBaseline(folder))
 
 const parts: Record<string, () => Promise<void>> = {
   speed: async () => benchSpeed(folder, await baseline()),
+  profile: async () => benchProfile(await baseline()),
   threads: async () => benchThreads(await baseline()),
   kernels: async () => benchKernels(folder, await baseline()),
   stills: async () => benchPhotos(folder, (await baseline()).seconds),
+  "photo-methods": () => benchPhotoMethods(folder),
+  "photo-tasks": () => benchOwnTasks(folder),
   quality: () => benchQuality(folder),
   stages: benchStages,
   methods: () => benchMethods(folder),

@@ -29,6 +29,8 @@
 #include "kernels/patches.h"
 #include "kernels/convolution.h"
 #include "kernels/learning.h"
+#include "kernels/features.h"
+#include "kernels/winograd.h"
 
 inline void register_all(Registry& registry) {
   register_arithmetic(registry);
@@ -53,4 +55,6 @@ inline void register_all(Registry& registry) {
   register_patches(registry);
   register_convolution(registry);
   register_learning(registry);
+  register_features(registry);
+  register_winograd(registry);
 }

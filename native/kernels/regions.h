@@ -21,7 +21,11 @@ inline void unfold(Plane out, const Planes& parts, int n) {
   }
 }
 
+// How many of the values come before the first that starts a cache line.
+inline int floats_to_line(Span<float> values) { return (-reinterpret_cast<std::uintptr_t>(values.data) & 63) / sizeof(float); }
+
 inline void register_regions(Registry& registry) {
+  registry.add("floatsToLine", floats_to_line);
   registry.add("cutRegion", cut_region);
   registry.add("unfold", unfold);
 }

@@ -11,8 +11,9 @@ struct alignas(64) Tile {
 };
 
 // Bin (row, column) holds the frequency (tile_frequency_x(row), tile_frequency_y(column)).
+// The spare line keeps one bin of many spectra from falling into one set of the cache.
 struct alignas(64) Spectrum {
-  float re[kBins], im[kBins];
+  float re[kBins + 16], im[kBins + 16];
 };
 
 // In cycles per pixel.
@@ -193,7 +194,8 @@ inline void transform_tiles(Plane out, Plane in) {
   for (int top = 0; top < in.height; top += kTile) {
     Spectrum spectrum;
     tile_fft(spectrum, [corner = in.row(top)](int x, int y) { return load(corner + y * kTile + x); });
-    std::memcpy(out.row(top), &spectrum, sizeof spectrum);
+    std::copy_n(spectrum.re, kBins, out.row(top));
+    std::copy_n(spectrum.im, kBins, out.row(top + kHalfTile));
   }
 }
 

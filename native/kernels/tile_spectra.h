@@ -3,6 +3,12 @@
 // Tiles overlap by half, with a centre at every multiple of 32 from one edge to the other.
 inline int tile_count(int pixels) { return (pixels + kHalfTile - 1) / kHalfTile + 1; }
 
+// A tile's rows are too short and too many for the processor to foresee.
+inline void fetch_next_tile(const float* row, int left, int width) {
+  if (left + kTile + kHalfTile > width) return;
+  __builtin_prefetch(row + left + kTile + 15, 0, 2), __builtin_prefetch(row + left + kTile + 31, 0, 2);
+}
+
 // The tile whose corner is (left, top), less its mean, under `window`. Borders repeat outwards.
 inline void windowed_spectrum(Spectrum& out, const Plane& picture, int left, int top, const float* window) {
   Tile tile;
@@ -10,6 +16,7 @@ inline void windowed_spectrum(Spectrum& out, const Plane& picture, int left, int
   float window_sum = 0;
   for (int y = 0; y < kTile; y++) {
     const float* row = picture.row(std::clamp(top + y, 0, picture.height - 1));
+    fetch_next_tile(row, left, picture.width);
     Vec line{};
     for (int x = 0; x < kTile; x += kLanes) {
       const Vec value = load_clamped(row, left + x, picture.width);
@@ -27,6 +34,7 @@ inline void windowed_spectrum(Spectrum& out, const Plane& picture, int left, int
 inline void add_windowed(const Plane& picture, int left, int top, const Tile& tile) {
   const float* window = tile_tables().window;
   for (int y = std::max(0, -top); y < std::min(kTile, picture.height - top); y++) {
+    fetch_next_tile(picture.row(top + y), left, picture.width);
     for (int x = std::max(0, -left); x < std::min(kTile, picture.width - left); x += kLanes) {
       float* at = picture.row(top + y) + left + x;
       const int rest = picture.width - left - x;

@@ -40,8 +40,7 @@ export function reshaped({ data }: Plane, width = data.length): Plane {
 }
 
 /** A row for each row of `a`, holding its dot product with each row of `b`: a · bᵀ. */
-export function dotRows(a: Plane, b: Plane): Plane {
-  const out = scratchPlane({ width: b.height, height: a.height });
+export function dotRows(a: Plane, b: Plane, out = scratchPlane({ width: b.height, height: a.height })): Plane {
   native<Kernels>().dotRows(out, a, b);
   return out;
 }

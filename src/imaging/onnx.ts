@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
-import { UnsmearError } from "../errors.js";
 import { packageFile } from "../package-root.js";
 import { newSession, type Session } from "./onnx-runtime.js";
+import { unloadable } from "./onnx-weights.js";
 import { copyPlane, type Plane, type Size, viewPlanes } from "./plane.js";
 
 /** Planes of one size, end to end. One plane is a stack too. */
@@ -39,9 +39,7 @@ function load(name: string): Session {
     session.loadModel(packageFile("models", `${name}.onnx`), OPTIONS);
     return session;
   } catch (cause) {
-    const reason = cause instanceof Error ? cause.message.split("\n")[0] : String(cause);
-    const remedy = "Install unsmear again, or use --method flow for video and --preset fast for photos.";
-    throw new UnsmearError(`The ${name} model did not load (${reason}). ${remedy}`, { cause });
+    throw unloadable(name, cause);
   }
 }
 

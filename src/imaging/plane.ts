@@ -1,3 +1,5 @@
+import { native } from "./addon.js";
+
 export interface Size {
   readonly width: number;
   readonly height: number;
@@ -12,10 +14,23 @@ export interface Plane extends Size {
 const spare = new Map<number, Float32Array[]>();
 const scopes: Float32Array[][] = [];
 
+/** In floats. */
+const CACHE_LINE = 16;
+/** Small arrays live in V8's heap, and are not worth it. */
+const LEAST_ALIGNED = 4096;
+
+/** Large ones start on a cache line, so that no vector has to be read from two. */
+export function alignedFloats(length: number): Float32Array {
+  if (length < LEAST_ALIGNED) return new Float32Array(length);
+  const room = new Float32Array(length + CACHE_LINE);
+  const skipped = native<{ floatsToLine(values: Float32Array): number }>().floatsToLine(room);
+  return room.subarray(skipped, skipped + length);
+}
+
 /** A plane that may hold old values: for a kernel that writes every pixel. */
 export function scratchPlane({ width, height }: Size): Plane {
   const scope = scopes.at(-1);
-  const data = (scope && spare.get(width * height)?.pop()) ?? new Float32Array(width * height);
+  const data = (scope && spare.get(width * height)?.pop()) ?? alignedFloats(width * height);
   scope?.push(data);
   return { data, width, height };
 }

@@ -1,6 +1,6 @@
 // What the solves, and the network that chooses among them, make of a frame and its blurred neighbours.
 import { add } from "../imaging/arithmetic.js";
-import { onnxModel } from "../imaging/onnx.js";
+import { chooserOf } from "./chooser.js";
 import { recycling } from "../imaging/plane.js";
 import { gatherCandidates } from "./candidates.js";
 import { followLuma } from "./colour.js";
@@ -17,7 +17,7 @@ export function findChange(neighbourhood: Neighbourhood, { shutter, stages }: Tr
   const { network } = stages;
   if (!network) return deconvolve(poseProblem(neighbourhood, shutter, stages));
   const candidates = recycling(() => gatherCandidates(poseProblem(neighbourhood, shutter, stages), network));
-  const luma = chooseChange(onnxModel(network), readLuma(frames[centre].data, format), candidates);
+  const luma = chooseChange(chooserOf(network), readLuma(frames[centre].data, format), candidates);
   followLuma(candidates.chroma, candidates.broad, luma);
   return { luma, chroma: candidates.chroma };
 }

@@ -1,16 +1,16 @@
 // The network weighs the candidate changes, pixel by pixel, and adds a little detail of its own.
 // Large frames go through in tiles, each with a margin that is thrown away.
 import { scale } from "../imaging/arithmetic.js";
-import type { OnnxModel, Stack } from "../imaging/onnx.js";
-import { type Plane, recycling, scratchPlane, type Size, viewPlanes } from "../imaging/plane.js";
+import { type Plane, recycling, scratchPlane, type Size } from "../imaging/plane.js";
 import { cutRegion, pasteRegion, type Region, unfold } from "../imaging/regions.js";
 import { addWeighted } from "../imaging/resample.js";
 import { BLUR_SCALE, type Candidates } from "./candidates.js";
+import type { Chooser } from "./chooser.js";
 
 /** The network halves its input four times. */
 const ALIGNMENT = 16;
 /** Large tiles waste less on margins, but large frames leave less memory for them. */
-const longestTileSide = ({ width, height }: Size): number => (width * height > 1e6 ? 544 : 768);
+const longestTileSide = ({ width, height }: Size): number => (width * height > 1e6 ? 640 : 1280);
 const MARGIN = 48;
 /** The detail comes out this many times too large: CHANGE_GAIN in models/train/network.py. */
 const DETAIL_GAIN = 8;
@@ -39,16 +39,16 @@ function tiles({ width, height }: Size, longest: number): { tile: Region; kept: 
   );
 }
 
-function cutStack(planes: readonly Plane[], { left, top, width, height }: Region, factor: number): Stack {
+function cutAll(planes: readonly Plane[], { left, top, width, height }: Region, factor: number): Plane[] {
   const region = { left: left / factor, top: top / factor, width: width / factor, height: height / factor };
-  const { data } = scratchPlane({ width: region.width, height: region.height * planes.length });
-  viewPlanes(data, region).forEach((out, i) => cutRegion(planes[i], region, out));
-  return { data, width: region.width, height: region.height };
+  return planes.map((plane) =>
+    plane.width === region.width && plane.height === region.height ? plane : cutRegion(plane, region),
+  );
 }
 
 /** The change to make to `luma`. */
 export function chooseChange(
-  model: OnnxModel,
+  chooser: Chooser,
   luma: Plane,
   { changes, blur }: Pick<Candidates, "changes" | "blur">,
   longestSide = longestTileSide(luma),
@@ -56,12 +56,11 @@ export function chooseChange(
   const result = scratchPlane(luma);
   for (const { tile, kept } of tiles(luma, longestSide)) {
     recycling(() => {
-      const planes = cutStack([luma, ...changes], tile, 1);
-      const { choice } = model({ planes, blur: cutStack(blur, tile, BLUR_SCALE) });
+      const planes = cutAll([luma, ...changes], tile, 1);
+      const choice = chooser(planes, cutAll(blur, tile, BLUR_SCALE));
       const mixed = unfold(choice.slice(changes.length));
       scale(mixed, 1 / DETAIL_GAIN, 0, mixed);
-      const [, ...pieces] = viewPlanes(planes.data, tile);
-      pieces.forEach((piece, i) => addWeighted(mixed, piece, choice[i], tile.width / choice[i].width));
+      planes.slice(1).forEach((piece, i) => addWeighted(mixed, piece, choice[i], tile.width / choice[i].width));
       pasteRegion(result, mixed, tile, kept);
     });
   }

@@ -3,7 +3,7 @@
 import { combine, subtract } from "../imaging/arithmetic.js";
 import { estimateFlow } from "../imaging/flow.js";
 import { codedChange, toLight } from "../imaging/light.js";
-import { onnxModel } from "../imaging/onnx.js";
+import { chooserOf } from "./chooser.js";
 import { createPlane, recycling } from "../imaging/plane.js";
 import { shrink } from "../imaging/resample.js";
 import { type Recipe, solveTiles } from "../imaging/tile-solve.js";
@@ -67,7 +67,7 @@ export function refine(share: number): Pass {
       const { luma } = stretch.drafts[stretch.centre];
       if (!showsBlur(stretch, treatment)) return { luma };
       const candidates = recycling(() => gatherRefinements(stretch, treatment));
-      return { luma: combine(luma, 1, chooseChange(onnxModel("best"), luma, candidates), share) };
+      return { luma: combine(luma, 1, chooseChange(chooserOf("best"), luma, candidates), share) };
     },
   };
 }

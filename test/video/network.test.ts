@@ -1,6 +1,6 @@
 import { readFileSync, statSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import { onnxModel } from "../../src/imaging/onnx.js";
+import { chooserOf } from "../../src/video/chooser.js";
 import { viewPlanes } from "../../src/imaging/plane.js";
 import { gatherCandidates } from "../../src/video/candidates.js";
 import { chooseChange } from "../../src/video/network.js";
@@ -27,7 +27,7 @@ test.each([
   expect(statSync(`models/${name}.onnx`).size).toBeLessThan(5e6);
   const saved = Float32Array.from(JSON.parse(readFileSync(`test/fixtures/${name}-network.json`, "utf8")));
   const candidates = { changes: probe(changes, 48, 32, 0.05, 0), blur: probe(3, 12, 8, 0.1, 0.3) };
-  const change = await chooseChange(await onnxModel(name), probe(1, 48, 32, 0.3, 0.5)[0], candidates);
+  const change = chooseChange(chooserOf(name), probe(1, 48, 32, 0.3, 0.5)[0], candidates);
   expect(largestGap(change, { data: saved, width: 48, height: 32 })).toBeLessThan(1e-4);
 });
 
@@ -35,10 +35,10 @@ describe.each(["fast", "balanced"])("the %s model", (name) => {
   test("leaves no seam between tiles", async () => {
     const clip = film({ width: 427, height: 301 });
     const candidates = gatherCandidates(poseProblem(neighbourhoods(clip)[2], clip.shutter, PRESETS[name]), name);
-    const [model, luma] = [await onnxModel(name), readLuma(clip.frames[2].data, clip.format)];
+    const [model, luma] = [chooserOf(name), readLuma(clip.frames[2].data, clip.format)];
     const gap = largestGap(
-      await chooseChange(model, luma, candidates),
-      await chooseChange(model, luma, candidates, 160),
+      chooseChange(model, luma, candidates),
+      chooseChange(model, luma, candidates, 160),
     );
     expect(gap).toBeLessThan(1 / 255);
   });
@@ -51,5 +51,5 @@ describe.each(["fast", "balanced"])("the %s model", (name) => {
 });
 
 test("a missing model is named, with a remedy", () => {
-  expect(() => onnxModel("absent")).toThrow(/The absent model did not load.*--method flow/);
+  expect(() => chooserOf("absent")).toThrow(/The absent model did not load.*--method flow/);
 });

@@ -63,7 +63,7 @@ def atoms(pictures: Tensor, count: int) -> Tensor:
 
 
 class BlurMap(nn.Module):
-    """At a quarter of the size: P(blur > threshold) for streaks, then for defocus, then P(streak rather than defocus)."""
+    """At quarter size: P(blur > threshold) for streaks, then for defocus, then P(streak rather than defocus)."""
 
     def __init__(self, filters: Tensor) -> None:
         super().__init__()

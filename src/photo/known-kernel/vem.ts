@@ -1,6 +1,6 @@
 // Nan, Quan and Ji 2020: variational EM, unrolled. After each denoising it judges the noise again, and how far to
 // trust the denoised picture in each of eight bands.
-import { add, divide, dot, mean, total } from "../../imaging/arithmetic.js";
+import { add, combine, divide, dot, mean, total } from "../../imaging/arithmetic.js";
 import type { Deconvolver } from "../../imaging/deconvolver.js";
 import { bankPowers, separableBank, weightedSum } from "../../imaging/filter-bank.js";
 import { stacked } from "../../imaging/matrices.js";
@@ -16,6 +16,7 @@ const BANDS = separableBank([
   [-0.25, 0.5, -0.25],
   [Math.SQRT2 / 4, 0, -Math.SQRT2 / 4],
 ]);
+const NETWORK_SHARE = 0.5;
 const FIRST_TRUST = 0.005;
 const LEAST_NOISE = { given: 0.001, judged: 0.0035 };
 
@@ -68,6 +69,10 @@ export function runStages(solver: Deconvolver, conditions: Conditions): number {
 export const vem: Deconvolution = (observation, kernel, conditions) =>
   recycling(() => {
     const solver = settledSolver(observation, kernel, conditions.noise);
+    const plain = solver.inside();
     runStages(solver, conditions);
-    return solver.inside();
+    // The network takes the errors of a guessed kernel for detail, and draws them as scratches. The sparse prior does not.
+    return conditions.isKernelGuessed
+      ? combine(solver.inside(), NETWORK_SHARE, plain, 1 - NETWORK_SHARE)
+      : solver.inside();
   });

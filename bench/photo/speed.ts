@@ -2,14 +2,14 @@
 import { execFileSync } from "node:child_process";
 import { join } from "node:path";
 import sharp from "sharp";
-import { innerBlur } from "../src/imaging/blur.js";
-import { createPlane, type Plane, type Size } from "../src/imaging/plane.js";
-import { seededRandom } from "../src/imaging/random.js";
-import { cutRegion } from "../src/imaging/regions.js";
-import { packageFile } from "../src/package-root.js";
-import { lineKernel } from "../src/photo/dynamic/lines.js";
-import { centred, kernelOf } from "../src/photo/kernel.js";
-import { printTable, seconds } from "./support.js";
+import { innerBlur } from "../../src/imaging/blur.js";
+import { createPlane, type Plane, type Size } from "../../src/imaging/plane.js";
+import { seededRandom } from "../../src/imaging/random.js";
+import { cutRegion } from "../../src/imaging/regions.js";
+import { packageFile } from "../../src/package-root.js";
+import { lineKernel } from "../../src/photo/dynamic/lines.js";
+import { centred, kernelOf } from "../../src/photo/kernel.js";
+import { printTable, seconds } from "../support.js";
 
 const SHAKE = centred(
   kernelOf(Array.from({ length: 200 }, (_, i) => ({ x: i / 12 - 8, y: 5 * Math.sin(i / 45), weight: 1 }))),

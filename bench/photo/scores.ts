@@ -1,4 +1,4 @@
-import type { Plane } from "../src/imaging/plane.js";
+import type { Plane } from "../../src/imaging/plane.js";
 
 const BORDER = 15;
 
@@ -31,4 +31,10 @@ export function shiftedPsnr(result: Plane, truth: Plane): number {
       .reduce((best, next) => (next.error < best.error ? next : best));
   };
   return -10 * Math.log10(search(search({ x: 0, y: 0 }, 10, 1, 3), 3, 0.25, 1).error);
+}
+
+/** In dB, with no shift, over the columns that are `counted`. */
+export function plainPsnr(result: Plane, truth: Plane, counted: (x: number) => boolean = () => true): number {
+  const errors = result.data.map((value, i) => value - truth.data[i]).filter((_, i) => counted(i % truth.width));
+  return -10 * Math.log10(errors.reduce((sum, error) => sum + error ** 2, 0) / errors.length + 1e-10);
 }

@@ -1,0 +1,228 @@
+// The methods that are meant for something else than Levin's shakes, each on a task of its own and beside a rival.
+import { copyFileSync, mkdirSync } from "node:fs";
+import { join } from "node:path";
+import { denoise } from "../../src/imaging/denoise.js";
+import { createPlane, type Plane } from "../../src/imaging/plane.js";
+import { seededRandom } from "../../src/imaging/random.js";
+import { halve } from "../../src/imaging/resample.js";
+import { labelBlur } from "../../src/photo/dynamic/blur-map.js";
+import { kernelShape } from "../../src/photo/kernel-shapes.js";
+import { average, dataPath, printTable, seconds } from "../support.js";
+import { hasPhotoData } from "./methods.js";
+import { BLIND_NOTES, KNOWN_KERNEL_NOTES } from "./papers.js";
+import { plainPsnr, shiftedPsnr } from "./scores.js";
+import {
+  blurred,
+  levinKernel,
+  levinShots,
+  loadGrey,
+  readMatrix,
+  set12,
+  set12Shots,
+  type Shot,
+  Studio,
+  twoDigits,
+  upTo,
+} from "./shots.js";
+import { bicubic, leftHalfFrom, photonsOf, printedPage, rolled } from "./spoilers.js";
+
+interface Task {
+  readonly name: string;
+  readonly shots: readonly Shot[];
+  readonly flags: readonly string[];
+  /** Other flags for the command, or a name and a way that needs no command. */
+  readonly rival?: readonly string[] | { name: string; restore: (shot: Shot) => Promise<Plane> };
+  readonly score?: (result: Plane, truth: Plane) => number;
+}
+
+const face = (person: number, pose: number): string =>
+  dataPath("faces", `s${twoDigits(person)}-${twoDigits(pose)}.png`)!;
+const shaped = (shape: string): Plane => kernelShape(shape)!;
+
+async function shootAll(
+  studio: Studio,
+  truths: readonly Plane[],
+  spoil: (truth: Plane, i: number) => Plane,
+  noise: number,
+  kernel?: (i: number) => string,
+): Promise<Shot[]> {
+  const shots: Shot[] = [];
+  for (const [i, truth] of truths.entries())
+    shots.push({ path: await studio.save(spoil(truth, i), noise), truth, kernel: kernel?.(i) });
+  return shots;
+}
+
+async function tasksWithExamples(studio: Studio): Promise<Task[]> {
+  const [faces, pages, random] = [join(studio.folder, "faces"), join(studio.folder, "pages"), seededRandom(1)];
+  for (const folder of [faces, pages]) mkdirSync(folder);
+  for (const person of upTo(20))
+    for (const pose of upTo(10)) copyFileSync(face(person, pose), join(faces, `${person}-${pose}.png`));
+  for (const page of upTo(6)) await studio.save(await printedPage(random), 0, join(pages, `${page}.png`));
+  const strangers = await Promise.all(upTo(12).map((i) => loadGrey(face(20 + i, 10 - (i % 2)))));
+  const shake = (i: number): string => levinKernel([1, 2, 3, 5][i % 4]);
+  const shaken = (truth: Plane, i: number): Plane => blurred(truth, readMatrix(shake(i)));
+  const known = await shootAll(studio, strangers, shaken, 0.01, shake);
+  const print = await shootAll(studio, [await printedPage(random), await printedPage(random)], shaken, 0.01, shake);
+  const blocks = async ({ path }: Shot): Promise<Plane> =>
+    loadGrey(path).then((noisy) => denoise(noisy, createPlane(noisy, 50 / 255)));
+  const [others, gmm] = ["12 faces of people who are not among 200 examples", ["--method", "pnp-gmm"]];
+  return [
+    {
+      name: `${others}, shaken, noise 1%`,
+      shots: known.map(({ path, truth }) => ({ path, truth })),
+      flags: ["--method", "class-prior", "--examples", faces],
+      rival: ["--method", "l0"],
+    },
+    { name: "the same, with the kernel", shots: known, flags: [...gmm, "--examples", faces], rival: gmm },
+    {
+      name: "those faces, with noise of 50 levels",
+      shots: await shootAll(studio, strangers, (truth) => truth, 50 / 255),
+      flags: ["--method", "category-denoise", "--examples", faces],
+      rival: { name: "block DCT", restore: blocks },
+      score: plainPsnr,
+    },
+    {
+      name: "2 shaken pages, with 6 others as examples",
+      shots: print,
+      flags: [...gmm, "--examples", pages],
+      rival: gmm,
+    },
+  ];
+}
+
+async function tasksOnSet12(studio: Studio): Promise<Task[]> {
+  const [all, random, box] = [await Promise.all(upTo(12).map(set12)), seededRandom(1), studio.newPath(".png")];
+  const [small, large] = [all.slice(0, 7), all.slice(7)];
+  await studio.save(createPlane({ width: 3, height: 3 }, 1), 0, box);
+  const under = (shape: string, noise: number): Promise<Shot[]> =>
+    shootAll(
+      studio,
+      small,
+      (truth) => blurred(truth, shaped(shape)),
+      noise,
+      () => shape,
+    );
+  const [turned, photon] = [
+    await shootAll(studio, [...small.slice(0, 3), large[0]], (truth) => rolled(truth, 3), 0.003),
+    "gauss:1.73",
+  ];
+  const noisier = async (noise: number): Promise<Task> => ({
+    name: `7 pictures under Levin's kernels, noise ${100 * noise}%`,
+    shots: (await set12Shots(studio, noise, 1)).slice(0, 7),
+    flags: ["--method", "vem"],
+    rival: ["--method", "vem", "--noise", String(noise)],
+  });
+  return [
+    ...["l0-nonuniform", "sparse-nonuniform"].map((id) => ({
+      name: "4 pictures rolled by 3°",
+      shots: turned,
+      flags: ["--method", id],
+      rival: ["--method", "l0"],
+    })),
+    {
+      name: "Set12, noise of 25 levels",
+      shots: await shootAll(studio, all, (truth) => truth, 25 / 255),
+      flags: ["--method", "cimm"],
+      score: plainPsnr,
+    },
+    await noisier(0.01),
+    await noisier(0.05),
+    {
+      name: "7 pictures at half size",
+      shots: await shootAll(studio, small, (truth) => halve(truth), 0),
+      flags: ["--method", "sharp-prior", "--scale", "2"],
+      rival: { name: "bicubic", restore: ({ path }) => bicubic(path, 2) },
+    },
+    {
+      name: "7 pictures, Gaussian of variance 3, photon noise, read noise of 10 levels",
+      shots: await shootAll(
+        studio,
+        small,
+        (truth) => photonsOf(blurred(truth, shaped(photon)), 1 / 255, random),
+        10 / 255,
+        () => photon,
+      ),
+      flags: ["--method", "gibbs"],
+      rival: ["--method", "vem"],
+    },
+    {
+      name: "7 pictures, 3x3 box, noise of 15 levels",
+      shots: await shootAll(
+        studio,
+        small,
+        (truth) => blurred(truth, createPlane({ width: 3, height: 3 }, 1 / 9)),
+        15 / 255,
+        () => box,
+      ),
+      flags: ["--method", "pdnet"],
+      rival: ["--method", "hyper-laplacian"],
+    },
+    {
+      name: "7 pictures, disc of radius 5.5, noise 1%",
+      shots: await under("disc:5.5", 0.01),
+      flags: ["--method", "deformable"],
+      rival: ["--method", "vem"],
+    },
+    {
+      name: "2 of Levin's shots, blind",
+      shots: (await levinShots()).slice(1, 3).map(({ path, truth }) => ({ path, truth })),
+      flags: ["--method", "dikp"],
+      rival: ["--method", "l0"],
+    },
+  ];
+}
+
+async function rowOf(studio: Studio, { name, shots, flags, rival, score = shiftedPsnr }: Task): Promise<string[]> {
+  const meanOf = (results: readonly Plane[]): string =>
+    results[0].width === shots[0].truth.width
+      ? average(results.map((result, i) => score(result, shots[i].truth))).toFixed(2)
+      : "";
+  const [inputs, ours] = [
+    await Promise.all(shots.map(({ path }) => loadGrey(path))),
+    await studio.restoreAll(shots, flags),
+  ];
+  const theirs =
+    rival && ("name" in rival ? await Promise.all(shots.map(rival.restore)) : await studio.restoreAll(shots, rival));
+  const rivalName = rival && ("name" in rival ? rival.name : `\`${rival.slice(1).join(" ")}\``);
+  // Those with a row in the other tables were timed there.
+  const isTimed = flags[1] in BLIND_NOTES || flags[1] in KNOWN_KERNEL_NOTES;
+  const time = isTimed ? "" : (await seconds(() => studio.restoreAll(shots.slice(0, 1), flags))).toFixed(1);
+  return [`\`${flags[1]}\``, name, meanOf(inputs), meanOf(ours), theirs ? `${rivalName}: ${meanOf(theirs)}` : "", time];
+}
+
+async function printBlurMap(studio: Studio): Promise<void> {
+  const [truths, rows] = [await Promise.all([8, 9, 10, 11, 12].map(set12)), [] as string[][]];
+  for (const shape of ["motion:9,0", "gauss:1.8"]) {
+    const shots = await shootAll(studio, truths, (truth) => leftHalfFrom(blurred(truth, shaped(shape)), truth), 0.003);
+    const [inputs, results] = [
+      await Promise.all(shots.map(({ path }) => loadGrey(path))),
+      await studio.restoreAll(shots, ["--method", "blur-map"]),
+    ];
+    const overlaps = inputs.map((input) => {
+      const { data, width } = labelBlur(input).labels;
+      const count = (holds: (isFound: boolean, isBlurred: boolean) => boolean): number =>
+        data.filter((label, i) => holds(label > 0, 2 * (i % width) < width)).length;
+      return count((a, b) => a && b) / count((a, b) => a || b);
+    });
+    const change = (counted: (x: number) => boolean): string =>
+      [inputs, results]
+        .map((side) => average(side.map((plane, i) => plainPsnr(plane, truths[i], counted))).toFixed(2))
+        .join(" → ");
+    rows.push([`\`${shape}\``, average(overlaps).toFixed(2), change((x) => x < 256), change((x) => x >= 272)]);
+  }
+  printTable(
+    "`blur-map` on five pictures whose left half is blurred",
+    ["blur", "overlap (IoU)", "blurred half, dB", "sharp half, from 16 pixels in"],
+    rows,
+  );
+}
+
+export async function benchOwnTasks(folder: string): Promise<void> {
+  if (!hasPhotoData()) return;
+  const [studio, rows] = [new Studio(join(folder, "own")), [] as string[][]];
+  mkdirSync(studio.folder);
+  for (const task of [...(await tasksWithExamples(studio)), ...(await tasksOnSet12(studio))])
+    rows.push(await rowOf(studio, task));
+  printTable("Tasks of their own", ["method", "task", "input, dB", "result", "rival", "seconds for the first"], rows);
+  await printBlurMap(studio);
+}
