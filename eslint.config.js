@@ -10,14 +10,22 @@ const importsPointDown = layers.slice(1).map((layer, index) => ({
     "no-restricted-imports": [
       "error",
       {
-        patterns: [{ regex: `^(\\.\\./)+(${layers.slice(0, index + 1).join("|")})/`, message: "Imports point down." }],
+        patterns: [
+          {
+            regex: `^(\\.\\./)+((${layers.slice(0, index + 1).join("|")})/|index\\.js)`,
+            message: "Imports point down.",
+          },
+          ...(["video", "photo"].includes(layer)
+            ? [{ regex: "^(node:|sharp$|piscina$)", message: "Algorithms know nothing of files or threads." }]
+            : []),
+        ],
       },
     ],
   },
 }));
 
 export default defineConfig(
-  globalIgnores(["dist", "build", ".venv", "models/train/work"]),
+  globalIgnores(["dist", "build", "prebuilds", ".venv", "models/train/work"]),
   js.configs.recommended,
   typescript.configs.recommended,
   { files: ["**/*.js"], languageOptions: { globals: { process: "readonly", console: "readonly" } } },

@@ -31,7 +31,7 @@ export const KNOWN_KERNEL_NOTES = {
   "foe-hq": ["33.71", "three steps from a Gaussian start; fixed cosine filters; conjugate gradients"],
   "foe-gd": ["33.88", "the variant with a Gaussian start; steps are trained together"],
   "pnp-gmm": ["other blurs", "16 rounds, at stride 4 and a fixed noise level; no refit halfway"],
-  rgdn: ["33.68", "16 channels, in grey, from a Gaussian start"],
+  rgdn: ["33.68", "16 channels, in grey, from a Gaussian start; at most 12 steps"],
   "sharp-prior": ["other tasks", "a small U-Net; the data term is solved for; the steps are averaged"],
   pdnet: ["other blurs", "ten layers of shared 5x5 filters, from a Gaussian start"],
   "two-colour": ["pictures only", "plain two-means; two passes from the sparse prior's result"],
@@ -39,6 +39,6 @@ export const KNOWN_KERNEL_NOTES = {
   "dropout-ensemble": ["33.86; 31.56", "two levels, 800 steps; corrects a linear solve"],
   dikp: [
     "other blurs",
-    "three levels, 900 steps; the misfit is raised where the kernel is weak; a blind run starts from `l0`",
+    "three levels, up to 900 steps; the misfit is raised where the kernel is weak; a blind run starts from `l0`",
   ],
 } as const satisfies Notes;

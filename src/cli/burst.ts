@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import { type BurstOptions, mergeBurst } from "../jobs/burst.js";
-import { type CommonFlags, parseNumber, withCommonFlags } from "./flags.js";
+import { type CommonFlags, parseNumber, withCommonFlags, withExamples } from "./flags.js";
 import { runStill, stillOutput } from "./still.js";
 
 export function addBurstCommand(program: Command): void {
@@ -10,6 +10,7 @@ export function addBurstCommand(program: Command): void {
     .argument("<file...>", "two or more photos of the same size")
     .option("-o, --output <file>", "what to write (default: the first file's NAME-sharp.EXT)")
     .option("--reference <n>", "the frame to line up with, counted from 1 (default: the sharpest)", parseNumber);
+  withExamples(command, "unsmear burst shot-*.jpg -o merged.jpg", "unsmear burst shot-*.jpg --reference 2");
   withCommonFlags(command).action((inputs: string[], flags: CommonFlags & BurstOptions & { output?: string }) =>
     runStill(
       flags,

@@ -2,14 +2,14 @@ import type { Command } from "commander";
 import { compare, type CompareOptions } from "../jobs/compare/compare.js";
 import type { Measures } from "../web/compare-page.js";
 import { interrupted } from "./exit.js";
-import type { CommonFlags } from "./flags.js";
+import { type CommonFlags, withExamples } from "./flags.js";
 import { report, warn } from "./report.js";
 import { parseTime } from "./video-flags.js";
 
 type CompareFlags = CommonFlags & Pick<CompareOptions, "truth" | "from" | "to"> & { output: string };
 
 export function addCompareCommand(program: Command): void {
-  program
+  const command = program
     .command("compare")
     .description("show two photos or videos under a divider, or side by side")
     .argument("<before>")
@@ -32,4 +32,9 @@ export function addCompareCommand(program: Command): void {
         `Sharpness ${change("sharpness", 1)}${scores}. Open ${flags.output} to see the difference.`,
       );
     });
+  withExamples(
+    command,
+    "unsmear compare shaky.mp4 shaky-sharp.mp4 -o page.html",
+    "unsmear compare shaky.mp4 shaky-sharp.mp4 -o side.mp4",
+  );
 }

@@ -9,7 +9,7 @@ import { checkVideoOptions, type VideoOptions } from "../jobs/video-options.js";
 import { checkInput, explainFileError, statIfPresent } from "../media/files.js";
 import { isPhoto } from "../media/image.js";
 import { interrupted } from "./exit.js";
-import { type CommonFlags, parseNumber, withCommonFlags } from "./flags.js";
+import { type CommonFlags, parseNumber, withCommonFlags, withExamples } from "./flags.js";
 import { runPhoto } from "./photo.js";
 import { report, say } from "./report.js";
 import { runVideo, withLongJobFlags } from "./video.js";
@@ -35,11 +35,9 @@ export function addFilesCommand(program: Command): void {
     .option("--strength <0..1>", "how much of the blur to remove (default: 1)", parseNumber)
     .option("--preset <name>", "fast, balanced (the default) or best")
     .option("--lossless", "for videos: store the restored frames exactly");
-  program.addHelpText(
-    "after",
-    "\nWith no command, each video and photo is written as NAME-sharp.EXT:\n" +
-      "  unsmear holiday.mp4 sign.jpg\n  unsmear DCIM -o sharp",
-  );
+  program.addHelpText("after", "\nWith no command, each video and photo is written as NAME-sharp.EXT.");
+  for (const helped of [program, command])
+    withExamples(helped, "unsmear holiday.mp4 sign.jpg", "unsmear DCIM -o sharp --preset fast");
   withCommonFlags(withLongJobFlags(command)).action(async (files: string[], flags: FileFlags) => {
     if (files.length === 0) program.help({ error: true });
     if (/^[a-z-]+$/.test(files[0]) && !(await statIfPresent(files[0]))) {

@@ -16,6 +16,10 @@ export function withCommonFlags(command: Command): Command {
     .option("--quiet", "print only warnings and errors");
 }
 
+export function withExamples(command: Command, ...lines: string[]): Command {
+  return command.addHelpText("after", `\nExamples:${lines.map((line) => `\n  ${line}`).join("")}`);
+}
+
 /** Reads a flag's number. Whether it is in range is for the library to say. */
 export function parseNumber(text: string): number {
   if (!/^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(text)) throw new InvalidArgumentError("It must be a number.");

@@ -4,17 +4,17 @@ import type { LiveJob } from "../jobs/live/run.js";
 import { listCameras } from "../media/live/cameras.js";
 import type { Place } from "../web/preview-server.js";
 import { interrupted } from "./exit.js";
-import { type CommonFlags, parseNumber, withCommonFlags } from "./flags.js";
+import { type CommonFlags, parseNumber, withCommonFlags, withExamples } from "./flags.js";
 import { report, say, warn } from "./report.js";
 import { parseShutter } from "./video-flags.js";
 
 type LiveFlags = CommonFlags & Pick<LiveJob, "output" | "preview" | "strength" | "shutter"> & { listDevices?: boolean };
 
-const examples = `
-Examples:
-  unsmear live /dev/video0 --preview
-  unsmear live rtsp://camera.local/stream -o recording.mkv
-  ffmpeg -re -i in.mp4 -f yuv4mpegpipe - | unsmear live - -o - | ffplay -`;
+const examples = [
+  "unsmear live /dev/video0 --preview",
+  "unsmear live rtsp://camera.local/stream -o recording.mkv",
+  "ffmpeg -re -i in.mp4 -f yuv4mpegpipe - | unsmear live - -o - | ffplay -",
+];
 
 function parsePlace(text: string): Place {
   const [, host = "127.0.0.1", port] = /^(?:\[?(.+?)\]?:)?(\d+)$/.exec(text) ?? [];
@@ -38,7 +38,7 @@ export function addLiveCommand(program: Command): void {
     .option("--strength <0..1>", "how much of the blur to remove (default: 1)", parseNumber)
     .option("--shutter <value>", "auto (the default), 0..1 of a frame, or an angle: 180deg", parseShutter)
     .option("--lossless", "encode the restored frames exactly");
-  withCommonFlags(command).addHelpText("after", examples).action(runLiveCommand);
+  withExamples(withCommonFlags(command), ...examples).action(runLiveCommand);
 }
 
 async function printCameras(flags: CommonFlags): Promise<void> {

@@ -4,6 +4,7 @@ import { Command } from "commander";
 import { packageInfo } from "../package-root.js";
 import { addBurstCommand } from "./burst.js";
 import { addCompareCommand } from "./compare.js";
+import { addDoctorCommand } from "./doctor.js";
 import { runToExit } from "./exit.js";
 import { addFilesCommand } from "./files.js";
 import { addLiveCommand } from "./live.js";
@@ -31,6 +32,7 @@ addLiveCommand(program);
 addCompareCommand(program);
 addWorkerCommand(program);
 addMethodsCommand(program);
+addDoctorCommand(program);
 
 addFilesCommand(program);
 

@@ -1,6 +1,7 @@
 import type { Command } from "commander";
 import type { Description } from "../photo/method.js";
 import { photoMethods } from "../photo/methods.js";
+import { withExamples } from "./flags.js";
 
 const byCommand: Record<string, Record<string, Description>> = {
   video: {
@@ -38,7 +39,7 @@ const byCommand: Record<string, Record<string, Description>> = {
 };
 
 export function addMethodsCommand(program: Command): void {
-  program
+  const command = program
     .command("methods")
     .description("list the methods, and what each is for")
     .option("--json", "print the list as JSON")
@@ -52,4 +53,5 @@ export function addMethodsCommand(program: Command): void {
       );
       process.stdout.write(`${json ? JSON.stringify(methods) : lines.join("\n")}\n`);
     });
+  withExamples(command, "unsmear methods", "unsmear methods --json");
 }

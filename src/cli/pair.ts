@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import { fusePair } from "../jobs/pair.js";
-import { type CommonFlags, withCommonFlags } from "./flags.js";
+import { type CommonFlags, withCommonFlags, withExamples } from "./flags.js";
 import { runStill, stillOutput } from "./still.js";
 
 export function addPairCommand(program: Command): void {
@@ -10,6 +10,7 @@ export function addPairCommand(program: Command): void {
     .argument("<long>", "the long exposure; the two may come in either order")
     .argument("<short>", "the short exposure")
     .option("-o, --output <file>", "what to write (default: the first file's NAME-sharp.EXT)");
+  withExamples(command, "unsmear pair long.jpg short.jpg -o fused.jpg");
   withCommonFlags(command).action((first: string, second: string, flags: CommonFlags & { output?: string }) =>
     runStill(
       flags,

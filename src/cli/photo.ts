@@ -5,19 +5,19 @@ import type { PhotoOptions } from "../jobs/photo-options.js";
 import { deblurPhoto, type PhotoResult } from "../jobs/photo.js";
 import { defaultOutput } from "../media/output.js";
 import { photoMethods } from "../photo/methods.js";
-import { type CommonFlags, parseNumber, withCommonFlags } from "./flags.js";
+import { type CommonFlags, parseNumber, withCommonFlags, withExamples } from "./flags.js";
 import { runStill, stillOutput } from "./still.js";
 
 export type PhotoFlags = CommonFlags &
   Omit<PhotoOptions, "method"> & { method?: PhotoOptions["method"] | "all"; output?: string };
 
-const examples = `
-Examples:
-  unsmear photo sign.jpg
-  unsmear photo sign.jpg -o sharp.png --save-kernel shake.txt
-  unsmear photo sign.jpg --method all -o trials
-  unsmear photo car.jpg --kernel motion:15,30
-  unsmear photo runner.jpg --exemplar runner-short.jpg --maps found`;
+const examples = [
+  "unsmear photo sign.jpg",
+  "unsmear photo sign.jpg -o sharp.png --save-kernel shake.txt",
+  "unsmear photo sign.jpg --method all -o trials",
+  "unsmear photo car.jpg --kernel motion:15,30",
+  "unsmear photo runner.jpg --exemplar runner-short.jpg --maps found",
+];
 
 export function addPhotoCommand(program: Command): void {
   const command = program
@@ -40,7 +40,7 @@ export function addPhotoCommand(program: Command): void {
     .option("--maps <dir>", "write the blur that was found there as pictures")
     .option("--save-kernel <file>", "write the kernel too: .txt, .csv, .png or .tif")
     .option("--noise <sigma>", "the noise as a share of white, such as 0.01 (default: estimated)", parseNumber);
-  withCommonFlags(command).addHelpText("after", examples).action(runPhoto);
+  withExamples(withCommonFlags(command), ...examples).action(runPhoto);
 }
 
 function outcome({ input, verdict, changed, blurLength, method }: PhotoResult): string {

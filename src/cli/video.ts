@@ -6,18 +6,18 @@ import { outputExtension } from "../media/containers.js";
 import { defaultOutput } from "../media/output.js";
 import { splitWords } from "../media/user-args.js";
 import { interrupted } from "./exit.js";
-import { type CommonFlags, parseNumber, withCommonFlags } from "./flags.js";
+import { type CommonFlags, parseNumber, withCommonFlags, withExamples } from "./flags.js";
 import { clock, ProgressBar } from "./progress.js";
 import { report, say, warn } from "./report.js";
 import { parseCrop, parseShutter, parseTime } from "./video-flags.js";
 
 export type VideoFlags = CommonFlags & VideoOptions & { output?: string };
 
-const examples = `
-Examples:
-  unsmear video holiday.mp4
-  unsmear video holiday.mp4 -o look.mp4 --from 1:30 --to 1:33 --crop 640x360+600+300
-  unsmear video frames/%04d.png -o sharp/%04d.png`;
+const examples = [
+  "unsmear video holiday.mp4",
+  "unsmear video holiday.mp4 -o look.mp4 --from 1:30 --to 1:33 --crop 640x360+600+300",
+  "unsmear video frames/%04d.png -o sharp/%04d.png",
+];
 
 export function addVideoCommand(program: Command): void {
   const command = program
@@ -41,7 +41,7 @@ export function addVideoCommand(program: Command): void {
     .option("--encoder-preset <name>", "the encoder's speed: ultrafast to veryslow")
     .option("--ffmpeg-args <words>", 'more output options for ffmpeg: "-tune film"', splitWords)
     .option("--maps <dir>", "write flow, segments, kernels and defocus there as pictures");
-  withCommonFlags(withLongJobFlags(command)).addHelpText("after", examples).action(runVideo);
+  withExamples(withCommonFlags(withLongJobFlags(command)), ...examples).action(runVideo);
 }
 
 export function withLongJobFlags(command: Command): Command {

@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import { interrupted } from "./exit.js";
-import { parseNumber } from "./flags.js";
+import { parseNumber, withExamples } from "./flags.js";
 import { say, warn } from "./report.js";
 
 interface WorkerFlags {
@@ -11,7 +11,7 @@ interface WorkerFlags {
 }
 
 export function addWorkerCommand(program: Command): void {
-  program
+  const command = program
     .command("worker")
     .description("restore segments for video --queue, until interrupted")
     .requiredOption("--queue <url>", "the Redis that hands out the work: redis://host:6379")
@@ -22,4 +22,5 @@ export function addWorkerCommand(program: Command): void {
       const { runWorker } = await import("../jobs/queue/worker.js");
       await runWorker({ ...flags, signal: interrupted, onNews: flags.quiet ? () => {} : say, onWarning: warn });
     });
+  withExamples(command, "unsmear worker --queue redis://hub:6379 --root /mnt/footage");
 }

@@ -1,5 +1,6 @@
+import { existsSync } from "node:fs";
 import { createRequire } from "node:module";
-import { badOption, UnsmearError } from "../errors.js";
+import { badChoice, UnsmearError } from "../errors.js";
 import { packageFile } from "../package-root.js";
 
 const SIMD_LEVELS = ["plain", "portable", "avx2", "avx512"] as const;
@@ -9,8 +10,13 @@ let addon: Partial<Record<SimdLevel, object>> | undefined;
 let inUse: object | undefined;
 
 function loadAddon(): NonNullable<typeof addon> {
+  if (addon) return addon;
+  const places = [
+    packageFile("build/Release/unsmear.node"),
+    packageFile("prebuilds", `${process.platform}-${process.arch}.node`),
+  ];
   try {
-    return (addon ??= createRequire(import.meta.url)(packageFile("build/Release/unsmear.node")) as object);
+    return (addon = createRequire(import.meta.url)(places.find(existsSync) ?? places[0]) as object);
   } catch (cause) {
     throw new UnsmearError("The native addon is missing or damaged. Run `npm rebuild unsmear` to compile it.", {
       cause,
@@ -27,7 +33,7 @@ export function supportedSimdLevels(): SimdLevel[] {
 export function simdLevel(): SimdLevel {
   const cap = process.env.UNSMEAR_SIMD || "avx512";
   const highest = SIMD_LEVELS.findIndex((level) => level === cap);
-  if (highest < 0) throw badOption("UNSMEAR_SIMD", `one of ${SIMD_LEVELS.join(", ")}`, cap);
+  if (highest < 0) throw badChoice("UNSMEAR_SIMD", SIMD_LEVELS, cap);
   return supportedSimdLevels()
     .slice(0, highest + 1)
     .pop()!;

@@ -35,7 +35,7 @@ function loadCopy(binding: string, parent: string): NodeJS.Module | undefined {
     }
     require(copy);
     return Object.values(require.cache).find((module) =>
-      module?.filename.endsWith(join(basename(folder), basename(binding))),
+      module?.filename?.endsWith(join(basename(folder), basename(binding))),
     );
   } finally {
     rmSync(folder, { recursive: true, force: true });
@@ -50,7 +50,7 @@ export function newSession(): Session {
     require.cache[binding] ??= loadCopy(binding, tmpdir());
   } catch {
     // Some systems run no code from their temporary folder.
-    require.cache[binding] = loadCopy(binding, packageFile("build"));
+    require.cache[binding] = loadCopy(binding, packageFile());
   }
   return new (require(binding) as { InferenceSession: new () => Session }).InferenceSession();
 }

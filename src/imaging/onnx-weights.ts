@@ -30,7 +30,7 @@ function valuesOf<Value extends number | Buffer>(message: Buffer, wanted: number
 
 export function unloadable(name: string, cause: unknown): UnsmearError {
   const reason = cause instanceof Error ? cause.message.split("\n")[0] : String(cause);
-  const remedy = "Install unsmear again, or use --method flow for video and --preset fast for photos.";
+  const remedy = "Install unsmear again, or use --method flow for video and --preset fast for a photo.";
   return new UnsmearError(`The ${name} model did not load (${reason}). ${remedy}`, { cause });
 }
 

@@ -74,5 +74,9 @@ export function learnedTables(name: string): Tables {
 
 /** A model that is only a short list. */
 export function learnedNumbers(name: string): number[] {
-  return JSON.parse(readFileSync(packageFile("models", `${name}.json`), "utf8")) as number[];
+  try {
+    return JSON.parse(readFileSync(packageFile("models", `${name}.json`), "utf8")) as number[];
+  } catch (cause) {
+    throw unloadable(name, cause);
+  }
 }

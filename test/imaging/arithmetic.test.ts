@@ -16,6 +16,8 @@ const cases = {
     (a, b) => arithmetic.limit(arithmetic.scale(a, 2, -1), b, 0.5),
     (a, b) => Math.min(b / 2, Math.max(-b / 2, 2 * a - 1)),
   ],
+  clip: [(a) => arithmetic.clip(a, 0.2, 0.7), (a) => Math.min(0.7, Math.max(0.2, a))],
+  squareRoot: [(a) => arithmetic.squareRoot(arithmetic.scale(a, -1)), Math.sqrt],
   ramp: [(a) => arithmetic.ramp(a, 0.75, 0.25), (a) => Math.min(1, Math.max(0, 1.5 - 2 * a))],
 };
 

@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { scale } from "../../src/imaging/arithmetic.js";
 import { smoothAffinely } from "../../src/imaging/generalised-variation.js";
-import { cheapest, cutGrid, cutLabels } from "../../src/imaging/graph-cut.js";
+import { cheapest, cutGrid, cutLabels, cutOrderedLabels } from "../../src/imaging/graph-cut.js";
 import { createPlane } from "../../src/imaging/plane.js";
 import { largestGap, noisePlane, planeOf, sumOver } from "../support/planes.js";
 
@@ -25,6 +25,25 @@ test("a cut is the cheapest of all", () => {
     expect(energy((i) => data[i])).toBeCloseTo(least, 4);
   });
   fc.assert(property, { seed: 1, numRuns: 40 });
+});
+
+test("ordered labels are the cheapest of all on a 3x3 grid", () => {
+  for (const seed of [1, 2, 3]) {
+    const [costs, ties] = [[1, 2, 3].map((label) => noisePlane(3, 3, 10 * seed + label)), noisePlane(9, 9, seed).data];
+    const tie = (at, next) => 0.3 * ties[9 * at + next];
+    const step = (labelAt, i, j) => tie(i, j) * Math.abs(labelAt(i) - labelAt(j));
+    const energy = (labelAt) =>
+      sumOver(
+        9,
+        (i) =>
+          costs[labelAt(i)].data[i] + (i % 3 < 2 ? step(labelAt, i, i + 1) : 0) + (i < 6 ? step(labelAt, i, i + 3) : 0),
+      );
+    const least = Math.min(
+      ...Array.from({ length: 3 ** 9 }, (_, code) => energy((i) => Math.floor(code / 3 ** i) % 3)),
+    );
+    const { data } = cutOrderedLabels(costs, tie);
+    expect(energy((i) => data[i])).toBeCloseTo(least, 4);
+  }
 });
 
 test("labels come out in regions where each pixel alone would often be wrong", () => {

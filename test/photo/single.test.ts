@@ -7,16 +7,11 @@ import { judge } from "../../src/photo/blind/verdict.js";
 import { deconvolveColours } from "../../src/photo/deconvolve.js";
 import { kernelShape } from "../../src/photo/kernel-shapes.js";
 import { hyperLaplacian } from "../../src/photo/known-kernel/hyper-laplacian.js";
-import { planeOf, random } from "../support/planes.js";
+import { planeOf } from "../support/planes.js";
+import { discs } from "../support/scenes.js";
 import { blurred, decibels, hook, mapped, noisy, similarity } from "../support/stills.js";
 
-const next = random(1);
-const discs = Array.from({ length: 150 }, (_, i) => [240 * next(), 240 * next(), 5 + i / 6, 0.1 + 0.8 * next()]);
-const scene = planeOf(
-  240,
-  240,
-  (x, y) => discs.find(([u, v, radius]) => Math.hypot(x - u, y - v) < radius)?.[3] ?? 0.5,
-);
+const scene = discs(240);
 const shake = hook(19, 0.5);
 const shaken = noisy(blurred(scene, shake), 0.004);
 

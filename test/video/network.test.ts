@@ -36,10 +36,7 @@ describe.each(["fast", "balanced"])("the %s model", (name) => {
     const clip = film({ width: 427, height: 301 });
     const candidates = gatherCandidates(poseProblem(neighbourhoods(clip)[2], clip.shutter, PRESETS[name]), name);
     const [model, luma] = [chooserOf(name), readLuma(clip.frames[2].data, clip.format)];
-    const gap = largestGap(
-      chooseChange(model, luma, candidates),
-      chooseChange(model, luma, candidates, 160),
-    );
+    const gap = largestGap(chooseChange(model, luma, candidates), chooseChange(model, luma, candidates, 160));
     expect(gap).toBeLessThan(1 / 255);
   });
 

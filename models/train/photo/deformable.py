@@ -1,4 +1,4 @@
-"""An autoencoder for one defocus, and a deformer that brings other defocus to it in the latent space (Guan et al.)."""
+"""An autoencoder for one defocus, and a deformer that brings other defocus to it in the latent space (Guan et al. 2022)."""
 
 from pathlib import Path
 

@@ -113,6 +113,11 @@ export function double(tape: Tape, x: Tensor): Tensor {
   ]);
 }
 
+/** For one plane. It takes out the checks that unfolding leaves, which a blur would hide from the loss. */
+export function softened(tape: Tape, x: Tensor): Tensor {
+  return tape.record(smooth(x.values, TENT), 1, [x], (slope) => [smooth(slope, TENT)]);
+}
+
 export function concat(tape: Tape, a: Tensor, b: Tensor): Tensor {
   return tape.record(stacked([a.values, b.values]), a.channels + b.channels, [a, b], (slope) => [
     rowsOf(slope, 0, a.values.height),

@@ -65,11 +65,11 @@ export function raised(plane: Plane, winners: Iterable<number>, rise: number): P
   return out;
 }
 
-export function lmd(solver: Deconvolver, maturity: number): Witnesses {
+export function lmd(solver: Deconvolver, maturity: number, _kernel: Plane, rise = FIRST_RISE): Witnesses {
   let winners: Set<number>;
   const pictureAt = (step: number): Plane => {
     if (step % 4 === 0) winners = windowWinners(summedDifferences(solver.sharp));
-    return raised(solver.sharp, winners, FIRST_RISE / 2 ** (step >> 2));
+    return raised(solver.sharp, winners, rise / 2 ** (step >> 2));
   };
   return cartoon(solver, maturity, pulledTowards(solver, PULL, pictureAt));
 }

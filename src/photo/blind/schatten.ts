@@ -17,7 +17,7 @@ import { cartoon, pulledTowards } from "./l0.js";
 const [SIDE, GROUP, REACH] = [8, 10, 7];
 const P = 0.9;
 /** The deviation of the texture that is to go. */
-const TEXTURE = 0.02;
+const TEXTURE = 0.04;
 const PULL = 0.05;
 /** By this step of the cartoon the picture is sharp, and its edges are not yet chosen. */
 const FIRST_STEP = 3;
@@ -52,9 +52,9 @@ export function lowRank(plane: Plane): Plane {
   return result.result();
 }
 
-export function schatten(solver: Deconvolver, maturity: number): Witnesses {
+export function schatten(solver: Deconvolver, maturity: number, _kernel: Plane, simplify = lowRank): Witnesses {
   const simplified = scratchPlane(solver.sharp);
   const pictureAt = (step: number): Plane | undefined =>
-    step < FIRST_STEP ? undefined : step === FIRST_STEP ? copyPlane(lowRank(solver.sharp), simplified) : simplified;
+    step < FIRST_STEP ? undefined : step === FIRST_STEP ? copyPlane(simplify(solver.sharp), simplified) : simplified;
   return cartoon(solver, maturity, pulledTowards(solver, PULL, pictureAt));
 }

@@ -1,4 +1,4 @@
-// Guan et al.: an autoencoder undoes one defocus, and a deformer, steered by the size of any other, moves that one's
+// Guan et al. 2022: an autoencoder undoes one defocus, and a deformer, steered by the size of any other, moves that one's
 // latent code to where the first would have put it. There is no data term, so the kernel only chooses the size.
 import { dot } from "../../imaging/arithmetic.js";
 import type { Observation } from "../../imaging/deconvolver.js";

@@ -1,12 +1,12 @@
 // Wang, Wang, Li and Bilen 2019: the picture is what an untrained hourglass makes of noise, and its shape is the only
 // prior. When the kernel is a guess, a second hourglass, which ends in a softmax, goes on improving it.
-import { combine, mapPlane, multiply, reciprocal, scale, total } from "../../imaging/arithmetic.js";
+import { combine, dot, mapPlane, multiply, reciprocal, scale, total } from "../../imaging/arithmetic.js";
 import { spectrumKernel } from "../../imaging/blur.js";
 import { Deconvolver, type Observation } from "../../imaging/deconvolver.js";
 import { gaussian } from "../../imaging/filters.js";
 import { conjugateProduct, fft, filtered } from "../../imaging/fourier.js";
 import { fittingSize, hourglass, type Shape } from "../../imaging/learning/hourglass.js";
-import { sigmoid, softmax, sum, unfolded } from "../../imaging/learning/layers.js";
+import { sigmoid, softened, softmax, sum, unfolded } from "../../imaging/learning/layers.js";
 import { constant, Tape, type Tensor } from "../../imaging/learning/tape.js";
 import { Weights } from "../../imaging/learning/weights.js";
 import { copyPlane, type Plane, recycling, type Size } from "../../imaging/plane.js";
@@ -21,7 +21,11 @@ const RATES = { picture: 0.015, kernel: 2e-4 };
 /** The input is shaken by this share of its range at each step. */
 const JITTER = 0.1;
 /** Frequencies that the kernel dims would take thousands of steps, so the misfit is raised there, down to this power. */
-const WEAKEST = 0.01;
+const weakestUnder = (noise: number): number => 0.01 + 100 * noise ** 2;
+/** Until the picture has taken shape, the kernel has nothing to learn from. */
+const FIRST_KERNEL_STEP = 120;
+/** The share of each step in the running mean. */
+const RECENCY = 0.04;
 
 /** An hourglass on fixed noise, whose four outputs are the 2x2 blocks of one plane. */
 function generator(weights: Weights, shape: Shape, size: Size, random: Random, jitter: number): (tape: Tape) => Tensor {
@@ -38,7 +42,7 @@ export function fitNetworks(
   start: Plane,
   conditions: Conditions,
 ): { sharp: Plane; kernel: Plane } {
-  const { effort, isKernelGuessed, seed = 0, onProgress } = conditions;
+  const { noise, effort, isKernelGuessed, seed = 0, onProgress } = conditions;
   return recycling(() => {
     const [solver, random] = [new Deconvolver(observation, start), seededRandom(seed)];
     const [pictureWeights, kernelWeights] = [new Weights(random), new Weights(random)];
@@ -46,15 +50,16 @@ export function fitNetworks(
     const drawKernel = generator(kernelWeights, KERNEL_NET, start, random, 0);
     const halo = gaussian(start, 1);
     const logStart = constant(mapPlane(start, (i) => Math.log(start.data[i] + 0.05 * halo.data[i] + 1e-6)));
-    const emphasis = scale(reciprocal(solver.passed, WEAKEST), 1 / (total(solver.weight) + 1));
+    const emphasis = scale(reciprocal(solver.passed, weakestUnder(noise)), 1 / (total(solver.weight) + 1));
     const [average, lastKernel, steps] = [copyPlane(solver.sharp), copyPlane(start), Math.ceil(effort * STEPS)];
     for (let step = 0; step < steps; step++) {
-      recycling(() => {
+      const isExplained = recycling(() => {
         const tape = new Tape();
-        const sharp = sigmoid(tape, drawPicture(tape));
-        // Until the picture has taken shape, the kernel has nothing to learn from.
+        const sharp = sigmoid(tape, softened(tape, drawPicture(tape)));
         const kernel =
-          isKernelGuessed && step > steps / 3 ? softmax(tape, sum(tape, drawKernel(tape), logStart)) : undefined;
+          isKernelGuessed && step >= FIRST_KERNEL_STEP
+            ? softmax(tape, sum(tape, drawKernel(tape), logStart))
+            : undefined;
         if (kernel) solver.useKernel(copyPlane(kernel.values, lastKernel));
         const misfit = multiply(filtered(solver.residual(sharp.values), emphasis), solver.weight);
         sharp.slope = solver.adjoint(misfit);
@@ -62,9 +67,12 @@ export function fitNetworks(
         tape.backward();
         pictureWeights.step(RATES.picture * Math.min(1, (step + 1) / 10, 2.1 - (2 * step) / steps));
         kernelWeights.step(RATES.kernel);
-        const share = Math.min(1, 15 / steps);
-        combine(average, 1 - share, sharp.values, share, average);
+        combine(average, 1 - RECENCY, sharp.values, RECENCY, average);
+        const left = solver.residual(average);
+        return dot(left, left) < noise ** 2 * dot(solver.weight, solver.weight);
       });
+      // Any closer, and it would be fitting the noise.
+      if (isExplained) break;
       onProgress?.(step / steps);
     }
     return { sharp: solver.inside(average), kernel: lastKernel };

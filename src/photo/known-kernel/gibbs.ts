@@ -1,4 +1,4 @@
-// Gao et al.: the posterior mean under Poisson and Gaussian noise. Likelihood and prior are both mixtures of Gaussians,
+// Gao et al. 2019: the posterior mean under Poisson and Gaussian noise. Likelihood and prior are both mixtures of Gaussians,
 // so once a component of each has been drawn at every pixel, the picture is Gaussian, and is drawn by a solve.
 import { absolute, add, combine, isPositive, mean, multiply, squareRoot, subtract } from "../../imaging/arithmetic.js";
 import { conjugateGradient } from "../../imaging/conjugate-gradient.js";

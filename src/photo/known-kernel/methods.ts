@@ -70,14 +70,14 @@ export const knownKernelMethods = {
   "two-colour": {
     purpose: "undoes a known blur and keeps colour edges clean; takes --weights",
     needs: WITH_KERNEL,
-    paper: "Herwig, Linder and Pauli",
+    paper: "Herwig, Linder and Pauli 2014",
     extras: { weights: "optional" },
     lastStep: { deconvolveJointly: twoColour },
   },
   gibbs: {
     purpose: "undoes a known blur under photon noise, as in microscopy; takes --scale; slow",
     needs: WITH_KERNEL,
-    paper: "Gao et al.",
+    paper: "Gao et al. 2019",
     extras: { scale: "optional" },
     lastStep: { deconvolve: gibbs },
     hasSpread: true,
@@ -101,7 +101,7 @@ export const knownKernelMethods = {
   deformable: {
     purpose: "undoes missed focus of radius 1 to 7 with one pass of a network",
     needs: "one photo, and a --kernel such as disc:4",
-    paper: "Guan et al.",
+    paper: "Guan et al. 2022",
     lastStep: { deconvolve: deformable },
     caution: cautionUnlessDisc,
   },

@@ -6,7 +6,8 @@ import { copyPlane, type Plane, recycling } from "../../imaging/plane.js";
 import type { Conditions } from "./deconvolution.js";
 import { gaussianStart } from "./gaussian-start.js";
 
-const STEPS = { least: 10, most: 30 };
+/** The paper allows 30, but so small a network drifts on after about twelve. */
+const STEPS = { least: 5, most: 12 };
 /** It stops when a step changes the misfit by less than this share of all steps' change. */
 const SETTLED = 1e-3;
 

@@ -1,4 +1,4 @@
-// Herwig, Linder and Pauli: on top of a sparse prior on five derivatives, each pixel is pulled onto the line between
+// Herwig, Linder and Pauli 2014: on top of a sparse prior on five derivatives, each pixel is pulled onto the line between
 // two local colours, and towards the nearer. Reweighted least squares, over all channels at once.
 import { absolute, add, addProduct, multiply, ramp, scale, subtract } from "../../imaging/arithmetic.js";
 import { conjugateGradient } from "../../imaging/conjugate-gradient.js";

@@ -10,6 +10,7 @@ import { applyCurve } from "../../imaging/samples.js";
 import { middleOf } from "../../imaging/tiling.js";
 import { warpAll } from "../../imaging/warp.js";
 import { clippedIn } from "../deconvolve.js";
+import { cimm } from "../denoise/cimm.js";
 import { cameraMotion, coverage, enlargedRegion, type Motion, readMoved, smallFactor } from "../registration.js";
 import { slopeOf, type ToneCurve, toneCurve, withTonesOf } from "../tones.js";
 import type { Exposures } from "./fuse.js";
@@ -54,7 +55,7 @@ export function readExposures(pair: Pair, { motion, curves }: Calibration, regio
     const dark = readColours(pair.short, region);
     const planes = toLumaChroma(dark);
     const darkSigma = noiseMaps(planes, boxMean(planes[0], 2));
-    const clean = fromLumaChroma(planes.map((plane, i) => denoise(plane, darkSigma[i])));
+    const clean = fromLumaChroma(planes.map((plane, i) => (i === 0 ? cimm(plane, 1) : denoise(plane, darkSigma[i]))));
     // A bent curve would turn noise into a shift of tone. So the clean picture takes the curve, and the noise its slope.
     const toned = clean.map((plane, i) => applyCurve(plane, curves[i]));
     const noisy = toned.map((plane, i) =>

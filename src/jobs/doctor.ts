@@ -1,0 +1,67 @@
+// What `unsmear doctor` reports. Each part is really loaded, and a fault in one does not hide the others.
+import { availableParallelism } from "node:os";
+import { simdLevel } from "../imaging/addon.js";
+import { learnedNumbers, onnxModel } from "../imaging/onnx.js";
+import { encoders } from "../media/codecs.js";
+import { type Ffmpeg, findFfmpeg } from "../media/ffmpeg.js";
+import { loadSharp } from "../media/image.js";
+import { packageInfo } from "../package-root.js";
+import { chooserOf } from "../video/chooser.js";
+
+export interface Report {
+  readonly version: string;
+  readonly node: string;
+  readonly platform: string;
+  readonly cores: number;
+  readonly vectorLevel?: string;
+  readonly ffmpeg?: Pick<Ffmpeg, "name" | "path" | "probePath">;
+  readonly encoders?: { readonly present: readonly string[]; readonly missing: readonly string[] };
+  /** Those that load. */
+  readonly models: readonly string[];
+  /** Each names its cause and its remedy. */
+  readonly problems: readonly string[];
+}
+
+const VIDEO_MODELS = ["fast", "balanced", "best"] as const;
+const PHOTO_MODELS = [
+  ...["blur-map", "cimm", "deformable", "dublid", "foe-gd", "foe-hq", "gibbs", "pdnet", "pnp-gmm-generic"],
+  ...["pnp-gmm-text", "rgdn", "sgf", "sharp-prior", "vem-1", "vem-2", "vem-3", "vem-4"],
+];
+
+async function encodersOf(ffmpeg: Ffmpeg): Promise<Report["encoders"]> {
+  const names = [...new Set(encoders.map(({ name }) => name))];
+  const formats = await Promise.all(names.map((name) => ffmpeg.pixelFormatsOf(name)));
+  return { present: names.filter((_, i) => formats[i]), missing: names.filter((_, i) => !formats[i]) };
+}
+
+export async function examine(): Promise<Report> {
+  const problems = new Set<string>();
+  const attempt = async <Found>(work: () => Found | Promise<Found>): Promise<Found | undefined> => {
+    try {
+      return await work();
+    } catch (error) {
+      problems.add(error instanceof Error ? error.message : String(error));
+      return undefined;
+    }
+  };
+  const [vectorLevel, ffmpeg] = [await attempt(simdLevel), await attempt(findFfmpeg)];
+  await attempt(loadSharp);
+  const loads = [
+    ...VIDEO_MODELS.map((name) => [name, () => chooserOf(name)] as const),
+    ...PHOTO_MODELS.map((name) => [name, () => onnxModel(name)] as const),
+    ["data-fit", () => learnedNumbers("data-fit")] as const,
+  ];
+  const models: string[] = [];
+  for (const [name, load] of loads) if (await attempt<unknown>(load)) models.push(name);
+  return {
+    version: packageInfo().version,
+    node: process.versions.node,
+    platform: `${process.platform}-${process.arch}`,
+    cores: availableParallelism(),
+    vectorLevel,
+    ffmpeg: ffmpeg && { name: ffmpeg.name, path: ffmpeg.path, probePath: ffmpeg.probePath },
+    encoders: ffmpeg && (await encodersOf(ffmpeg)),
+    models,
+    problems: [...problems],
+  };
+}
