@@ -15,7 +15,7 @@ export type VideoFlags = CommonFlags & VideoOptions & { output?: string };
 
 const examples = [
   "unsmear video holiday.mp4",
-  "unsmear video holiday.mp4 -o look.mp4 --from 1:30 --to 1:33 --crop 640x360+600+300",
+  "unsmear video trip.mp4 -o look.mp4 --from 1:30 --to 1:33 --crop 640x360+600+300",
   "unsmear video frames/%04d.png -o sharp/%04d.png",
 ];
 

@@ -1,4 +1,4 @@
-import { badOption, OptionError } from "../errors.js";
+import { badChoice, badOption, OptionError } from "../errors.js";
 import { type EncoderPreset, encoderPresets, type VideoCodec, videoCodecs } from "../media/codecs.js";
 import type { Crop } from "../media/plan-picture.js";
 import type { RestoreOptions } from "./restore-options.js";
@@ -91,7 +91,7 @@ export function checkPath(name: string, path: unknown): void {
 }
 
 function checkChoice(name: string, value: unknown, choices: readonly unknown[]): void {
-  if (value !== undefined && !choices.includes(value)) throw badOption(name, `one of ${choices.join(", ")}`, value);
+  if (value !== undefined && !choices.includes(value)) throw badChoice(name, choices.map(String), value);
 }
 
 function isAtLeast(value: unknown, lowest: number): boolean {

@@ -1,8 +1,8 @@
 import { expect, test } from "vitest";
 import { dot } from "../../src/imaging/arithmetic.js";
 import { innerBlur, periodicBlur } from "../../src/imaging/blur.js";
-import { fastLength, fft, inverseFft } from "../../src/imaging/fourier.js";
-import { expectAtEveryLevel, noisePlane, planeOf } from "../support/planes.js";
+import { fastLength, fft, inverseFft, solveDiagonal } from "../../src/imaging/fourier.js";
+import { at, expectAtEveryLevel, noisePlane, planeOf } from "../support/planes.js";
 
 function plainTransform({ data, width, height }, wave) {
   return planeOf((height >> 1) + 1, width, (v, u) =>
@@ -46,4 +46,20 @@ test.each(Object.entries(blurs))("%s blur: <Ax, y> equals <x, A'y>", (_, [make, 
 test("a point of light becomes a copy of the kernel", () => {
   const point = planeOf(9, 5, (x, y) => Number(x === 4 && y === 2));
   expectAtEveryLevel(() => innerBlur(kernel, point).apply(point), kernel);
+});
+
+test("diagonal equations are added and solved", () => {
+  const [a, b] = [1, 2].map((seed) => ({ target: fft(noisePlane(12, 10, seed)), gain: noisePlane(6, 12, seed + 2) }));
+  const expected = ["re", "im"].map((part) =>
+    planeOf(
+      6,
+      12,
+      (x, y) => (at(a.target[part], x, y) + 3 * at(b.target[part], x, y)) / (at(a.gain, x, y) + 3 * at(b.gain, x, y)),
+    ),
+  );
+  const solve = () => {
+    const { re, im } = solveDiagonal(a, b, 3, fft(noisePlane(12, 10, 5)));
+    return [re, im];
+  };
+  expectAtEveryLevel(solve, expected, 1e-3);
 });
