@@ -1,24 +1,33 @@
-// The native kernels on one thread: beside OpenCV and SciPy, and at each vector level.
+// The native kernels on one thread: beside their peers, and at each vector level.
 import { execFileSync } from "node:child_process";
 import { existsSync, mkdirSync, readFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { atSimdLevel, supportedSimdLevels } from "../src/imaging/addon.js";
+import { mapPlane } from "../src/imaging/arithmetic.js";
+import { convolve, COSINE_BANK } from "../src/imaging/filter-bank.js";
+import { boxMax, boxMean, gaussian } from "../src/imaging/filters.js";
 import { enlargeFlow, estimateFlow } from "../src/imaging/flow.js";
-import { createPlane, recycling, type Size } from "../src/imaging/plane.js";
-import { shrink } from "../src/imaging/resample.js";
+import { fft } from "../src/imaging/fourier.js";
+import { dotRows, eigensystem } from "../src/imaging/matrices.js";
+import { onnxModel } from "../src/imaging/onnx.js";
+import { createPlane, recycling, type Size, viewPlanes } from "../src/imaging/plane.js";
+import { seededRandom, uniformPlane } from "../src/imaging/random.js";
+import { enlarge, halve, shrink } from "../src/imaging/resample.js";
 import { readSamples } from "../src/imaging/samples.js";
 import { solveTiles, transformTiles } from "../src/imaging/tile-solve.js";
 import { type Flow, warp } from "../src/imaging/warp.js";
 import { packageFile } from "../src/package-root.js";
+import { chooserOf } from "../src/video/chooser.js";
 import { estimateMotion, flowPicture } from "../src/video/motion.js";
 import { neighbourhoodOf } from "../src/video/neighbourhood.js";
 import { poseProblem } from "../src/video/problem.js";
-import { PRESETS } from "../src/video/stages.js";
+import { type Model, PRESETS } from "../src/video/stages.js";
 import type { Baseline } from "./speed.js";
 import { bestMilliseconds, dataPath, ffmpeg, printTable, readClip } from "./support.js";
 
 interface PeerTimes {
   fft: number;
+  kernels: Record<string, number>;
   flow: { milliseconds: number; error?: number }[];
 }
 
@@ -34,7 +43,12 @@ function timePeers(pairs: readonly string[]): PeerTimes {
   execFileSync(python, ["-m", "pip", "install", "--quiet", "-r", packageFile("bench/requirements.txt")], {
     stdio: "pipe",
   });
-  return JSON.parse(execFileSync(python, [packageFile("bench/peers.py"), ...pairs], { encoding: "utf8" })) as PeerTimes;
+  return JSON.parse(
+    execFileSync(python, [packageFile("bench/peers.py"), ...pairs], {
+      encoding: "utf8",
+      env: { ...process.env, OPENBLAS_NUM_THREADS: "1" },
+    }),
+  ) as PeerTimes;
 }
 
 function endPointError({ u, v }: Flow, truthPath: string): number | undefined {
@@ -68,6 +82,47 @@ function fftMicroseconds(): number {
   return (1000 * bestMilliseconds(() => transformTiles(tiles, out), 300)) / TILES;
 }
 
+/** As `time_kernels` in peers.py. */
+function planeKernels(): Record<string, () => unknown> {
+  const random = seededRandom(1);
+  const [plane, half, patches, bank] = [
+    [1280, 720],
+    [640, 360],
+    [64, 4096],
+    [64, 64],
+  ].map(([width, height]) => uniformPlane({ width, height }, random));
+  const flow = {
+    u: mapPlane(plane, (i) => 1.3 - 0.002 * (i % 1280)),
+    v: mapPlane(plane, (i) => 0.4 - 0.002 * Math.floor(i / 1280)),
+  };
+  const symmetric = dotRows(bank, bank);
+  return {
+    "FFT of the plane": () => fft(plane),
+    "bicubic warp": () => warp(plane, flow),
+    "enlarging by 2": () => enlarge(half, plane, 2),
+    halving: () => halve(plane),
+    "9x9 mean": () => boxMean(plane, 4),
+    "9x9 maximum": () => boxMax(plane, 4),
+    "Gaussian of sigma 2": () => gaussian(plane, 2),
+    "eight 3x3 filters": () => convolve([plane], COSINE_BANK),
+    "4096x64 by 64x64": () => dotRows(patches, bank),
+    "eigenvectors of 64x64": () => eigensystem(symmetric),
+  };
+}
+
+/** Ours and the ONNX runtime's, in milliseconds. */
+function timeNetwork(model: Model, inputs: number): number[] {
+  const [size, small] = [
+    { width: 1280, height: 720 },
+    { width: 320, height: 180 },
+  ];
+  const [planes, blur] = [new Float32Array(inputs * 1280 * 720).fill(0.1), new Float32Array(3 * 320 * 180).fill(0.1)];
+  return [
+    () => chooserOf(model)(viewPlanes(planes, size), viewPlanes(blur, small)),
+    () => onnxModel(model)({ planes: { ...size, data: planes }, blur: { ...small, data: blur } }),
+  ].map((work) => bestMilliseconds(() => recycling(() => void work()), 6));
+}
+
 function comparePeers(folder: string, baseline: Baseline): void {
   const frames = join(folder, "720p");
   mkdirSync(frames);
@@ -85,9 +140,18 @@ function comparePeers(folder: string, baseline: Baseline): void {
       (peers.flow[i].milliseconds / ours.milliseconds).toFixed(1),
     ];
   });
-  const fft = fftMicroseconds();
-  rows.push(["64x64 FFT", `${fft.toFixed(2)} µs`, `${peers.fft.toFixed(2)} µs`, (peers.fft / fft).toFixed(1)]);
-  printTable("Beside OpenCV and SciPy", ["", "ours", "theirs", "times as fast"], rows);
+  const tile = fftMicroseconds();
+  rows.push(["64x64 FFT", `${tile.toFixed(2)} µs`, `${peers.fft.toFixed(2)} µs`, (peers.fft / tile).toFixed(1)]);
+  const times = [
+    ...Object.entries(planeKernels()).map(
+      ([name, work]) => [name, [bestMilliseconds(() => recycling(() => void work())), peers.kernels[name]]] as const,
+    ),
+    ["the `fast` network", timeNetwork("fast", 8)] as const,
+    ["the `balanced` network", timeNetwork("balanced", 10)] as const,
+  ];
+  for (const [name, both] of times)
+    rows.push([name, ...both.map((time) => `${time.toPrecision(3)} ms`), (both[1] / both[0]).toFixed(1)]);
+  printTable("Beside their peers", ["", "ours", "theirs", "times as fast"], rows);
 }
 
 function compareLevels(baseline: Baseline): void {

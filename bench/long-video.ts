@@ -77,7 +77,7 @@ function memoryOf({ peakMegabytes, ffmpegMegabytes }: Cost): string {
   return `${peakMegabytes.toFixed(0)} MB, of which ffmpeg ${ffmpegMegabytes.toFixed(0)}`;
 }
 
-export const longVideoCases = ["length", ...Object.keys(largeClips)];
+const longVideoCases = ["length", ...Object.keys(largeClips)];
 
 /** Prints a line for each case. */
 export async function benchLongVideo(cases = longVideoCases, flags: readonly string[] = []): Promise<void> {

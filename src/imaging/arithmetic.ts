@@ -1,5 +1,6 @@
 // Pixel-by-pixel arithmetic. Each function returns `out`, which may be one of its inputs.
 import { native } from "./addon.js";
+import { sumOf } from "./numbers.js";
 import { createPlane, type Plane, scratchPlane, type Size } from "./plane.js";
 
 interface Kernels {
@@ -122,7 +123,7 @@ export function squareRoot(plane: Plane, out = scratchPlane(plane)): Plane {
 }
 
 export function total(plane: Plane): number {
-  return mean(plane) * plane.data.length;
+  return sumOf(plane.data);
 }
 
 /** Σ plane², pixel by pixel. */
@@ -144,7 +145,5 @@ export function largestSize({ data }: Plane): number {
 }
 
 export function mean(plane: Plane): number {
-  let sum = 0;
-  for (let i = 0; i < plane.data.length; i++) sum += plane.data[i];
-  return sum / plane.data.length;
+  return total(plane) / plane.data.length;
 }

@@ -1,6 +1,6 @@
 // The Fourier transform of whole planes. The forward transform is not normalised.
 import { native } from "./addon.js";
-import { addProduct, dot, mean, multiply, ramp, scale } from "./arithmetic.js";
+import { add, addProduct, dot, mean, multiply, ramp, scale } from "./arithmetic.js";
 import { type Plane, recycling, scratchPlane, type Size } from "./plane.js";
 import { hannWindow, padWithZeros } from "./tiling.js";
 
@@ -108,4 +108,9 @@ export function slopePower(size: Size): Plane {
     for (let v = 0; v < out.width; v++) out.data[u * out.width + v] = across + down[v];
   }
   return out;
+}
+
+/** Adds the others to the first, in place. */
+export function sumSpectra(spectra: readonly Spectrum[]): Spectrum {
+  return spectra.reduce((sum, { re, im }) => ({ ...sum, re: add(sum.re, re, sum.re), im: add(sum.im, im, sum.im) }));
 }

@@ -37,7 +37,7 @@ export function squaredMiss(h: Homography, { x, y, u, v }: Match): number {
 }
 
 /** The least-squares homography. A faint pull towards standing still settles what the matches leave open. */
-export function fitHomography(matches: readonly Match[]): Homography | undefined {
+function fitHomography(matches: readonly Match[]): Homography | undefined {
   const unit = matches.reduce((most, { x, y }) => Math.max(most, Math.abs(x), Math.abs(y)), 1);
   const normal = new Float64Array(8 * 9);
   const addEquation = (row: readonly number[]): void => {

@@ -40,7 +40,7 @@ const MISSING: Partial<Record<Extra, string>> = {
   examples: "sharp pictures of the same kind. Name their folder with --examples",
 };
 
-export function extrasIn(options: PhotoOptions): Extra[] {
+function extrasIn(options: PhotoOptions): Extra[] {
   return EXTRAS.filter((extra) => options[extra] !== undefined && options[extra] !== 1);
 }
 

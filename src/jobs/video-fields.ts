@@ -37,7 +37,7 @@ export async function* restoreByField(
   }
 }
 
-export function fieldFormat(format: FrameFormat): FrameFormat {
+function fieldFormat(format: FrameFormat): FrameFormat {
   return { ...format, height: Math.ceil(format.height / 2) };
 }
 

@@ -3,6 +3,7 @@ import { readdir } from "node:fs/promises";
 import { join } from "node:path";
 import { UnsmearError } from "../errors.js";
 import type { Plane, Size } from "../imaging/plane.js";
+import { turnsOf } from "../photo/kernel.js";
 import { explainFileError, statIfPresent } from "./files.js";
 import { type Image, isPhoto, openImage, pipelineOf } from "./image.js";
 
@@ -33,14 +34,10 @@ export async function listExamples(folder: string, most = MOST_EXAMPLES): Promis
 
 /** From how a picture is shown to how one with this EXIF `orientation` is stored. */
 function asStored({ data, width, height }: Plane, orientation: number): Plane {
-  const [flipsX, flipsY, swaps] = [
-    [2, 3, 6, 7].includes(orientation),
-    [3, 4, 7, 8].includes(orientation),
-    orientation >= 5,
-  ];
+  const { swaps, flipX, flipY } = turnsOf(orientation);
   const stored = data.map((_, i) => {
     const [x, y] = swaps ? [Math.floor(i / height), i % height] : [i % width, Math.floor(i / width)];
-    return data[(flipsY ? height - 1 - y : y) * width + (flipsX ? width - 1 - x : x)];
+    return data[(flipY < 0 ? height - 1 - y : y) * width + (flipX < 0 ? width - 1 - x : x)];
   });
   return swaps ? { data: stored, width: height, height: width } : { data: stored, width, height };
 }
@@ -48,7 +45,7 @@ function asStored({ data, width, height }: Plane, orientation: number): Plane {
 /** In grey from 0 to 1, lying as `photo` is stored. It is stretched to `size`, if that is given. */
 export async function readGuide(path: string, photo: Image, size?: Size): Promise<Plane> {
   const image = await openImage(path);
-  const [own, wanted] = [image, photo].map(({ orientation }) => orientation >= 5);
+  const [own, wanted] = [image, photo].map(({ orientation }) => turnsOf(orientation).swaps);
   const shown = ({ width, height }: Size, swaps: boolean): [number, number] =>
     swaps ? [height, width] : [width, height];
   const sides = shown(image, own);

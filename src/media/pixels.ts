@@ -25,7 +25,7 @@ export function layoutOf(format: ProbedPixelFormat): PixelLayout {
 }
 
 /** "420" for 4:2:0, and so on. */
-export function subsampling({ chromaShift: { x, y } }: PixelLayout): string {
+function subsampling({ chromaShift: { x, y } }: PixelLayout): string {
   return ["444", "422", "411", "440", "420", "410"][Math.min(x, 2) + 3 * Math.min(y, 1)];
 }
 

@@ -1,8 +1,8 @@
 // The kernel step: the non-negative kernel that best turns some planes into others, by least squares.
-import { add, clip, combine, subtract } from "../imaging/arithmetic.js";
+import { clip, combine, subtract } from "../imaging/arithmetic.js";
 import type { Operator } from "../imaging/conjugate-gradient.js";
 import { kernelSpectrum, periodicBlur, spectrumKernel } from "../imaging/blur.js";
-import { conjugateProduct, fastSize, fft, power, type Spectrum } from "../imaging/fourier.js";
+import { conjugateProduct, fastSize, fft, power, type Spectrum, sumSpectra } from "../imaging/fourier.js";
 import { copyPlane, type Plane, recycling, type Size } from "../imaging/plane.js";
 import { cutRegion } from "../imaging/regions.js";
 import { padWithZeros, wholeOf } from "../imaging/tiling.js";
@@ -19,9 +19,7 @@ export interface Correlations {
 /** Σ a ⋆ b over pairs of spectra, for shifts within `size`. */
 export function correlation(a: readonly Spectrum[], b: readonly Spectrum[], size: Size): Plane {
   return recycling(() => {
-    const [sum, ...others] = a.map((spectrum, i) => conjugateProduct(spectrum, b[i]));
-    for (const other of others) for (const part of ["re", "im"] as const) add(sum[part], other[part], sum[part]);
-    return spectrumKernel(sum, size);
+    return spectrumKernel(sumSpectra(a.map((spectrum, i) => conjugateProduct(spectrum, b[i]))), size);
   });
 }
 

@@ -140,13 +140,16 @@ export function cleaned(kernel: Plane, floor: number, leastIsland: number): Plan
   return normalised({ data, width, height });
 }
 
-/** Between the photo as it is shown and as it is stored under an EXIF `orientation`, from 1 to 8. */
+/** To show a photo of this EXIF `orientation`, from 1 to 8, its axes may be swapped, and then each flipped by a −1. */
+export function turnsOf(orientation: number): { swaps: boolean; flipX: number; flipY: number } {
+  const flipIn = (...flipped: number[]): number => (flipped.includes(orientation) ? -1 : 1);
+  return { swaps: orientation >= 5, flipX: flipIn(2, 3, 6, 7), flipY: flipIn(3, 4, 7, 8) };
+}
+
+/** Between the photo as it is shown and as it is stored. */
 export function reoriented(kernel: Plane, orientation: number, to: "stored" | "shown"): Plane {
-  const [flipX, flipY] = [
-    [2, 3, 6, 7],
-    [3, 4, 7, 8],
-  ].map((flipped) => (flipped.includes(orientation) ? -1 : 1));
+  const { swaps, flipX, flipY } = turnsOf(orientation);
   const flip = (tap: Tap): Tap => ({ ...tap, x: flipX * tap.x, y: flipY * tap.y });
-  const swap = (tap: Tap): Tap => (orientation >= 5 ? { ...tap, x: tap.y, y: tap.x } : tap);
+  const swap = (tap: Tap): Tap => (swaps ? { ...tap, x: tap.y, y: tap.x } : tap);
   return kernelOf(tapsOf(kernel).map((tap) => (to === "shown" ? flip(swap(tap)) : swap(flip(tap)))));
 }

@@ -11,10 +11,10 @@ import type { Model } from "./stages.js";
 /** The blur planes are this many times smaller than the frame. */
 export const BLUR_SCALE = 4;
 
-const CAUTIOUS: Recipe = { lambda: 0.12 };
-const BOLD: Recipe = { lambda: 0.02 };
+export const CAUTIOUS: Recipe = { lambda: 0.12 };
+export const BOLD: Recipe = { lambda: 0.02 };
 /** For where the neighbours mislead, and with a shorter shutter for where the kernel is too long. */
-const ALONE: Recipe = { lambda: 0.04, alone: true };
+export const ALONE: Recipe = { lambda: 0.04, alone: true };
 const SHORTER = 0.7;
 /** The blur length, in pixels, that the network sees as one half. */
 const MIDDLING_BLUR = 10;

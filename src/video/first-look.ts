@@ -1,8 +1,8 @@
 // What the solves, and the network that chooses among them, make of a frame and its blurred neighbours.
 import { add } from "../imaging/arithmetic.js";
-import { chooserOf } from "./chooser.js";
 import { recycling } from "../imaging/plane.js";
 import { gatherCandidates } from "./candidates.js";
+import { chooserOf } from "./chooser.js";
 import { followLuma } from "./colour.js";
 import { deconvolve } from "./deconvolve.js";
 import type { Pass } from "./drafts.js";

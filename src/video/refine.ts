@@ -3,12 +3,12 @@
 import { combine, subtract } from "../imaging/arithmetic.js";
 import { estimateFlow } from "../imaging/flow.js";
 import { codedChange, toLight } from "../imaging/light.js";
-import { chooserOf } from "./chooser.js";
 import { createPlane, recycling } from "../imaging/plane.js";
 import { shrink } from "../imaging/resample.js";
-import { type Recipe, solveTiles } from "../imaging/tile-solve.js";
+import { solveTiles } from "../imaging/tile-solve.js";
 import { pull } from "./alignment.js";
-import { type Candidates, describeBlur } from "./candidates.js";
+import { ALONE, BOLD, type Candidates, CAUTIOUS, describeBlur } from "./candidates.js";
+import { chooserOf } from "./chooser.js";
 import { coarseSurplus } from "./deconvolve.js";
 import { alongDrafts, type Draft, type Pass, type Stretch } from "./drafts.js";
 import { pairOf } from "./motion.js";
@@ -17,10 +17,6 @@ import { chooseChange } from "./network.js";
 import { readLuma } from "./picture.js";
 import { poseProblem } from "./problem.js";
 import { showsBlur, type Treatment } from "./stages.js";
-
-const CAUTIOUS: Recipe = { lambda: 0.12 };
-const BOLD: Recipe = { lambda: 0.02 };
-const ALONE: Recipe = { lambda: 0.04, alone: true };
 
 /** How many times finer the flow between drafts is than that between blurred frames. */
 const FINER = 4;

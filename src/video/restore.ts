@@ -2,6 +2,7 @@
 import { add, subtract } from "../imaging/arithmetic.js";
 import { codedChange } from "../imaging/light.js";
 import { createPlane, recycling } from "../imaging/plane.js";
+import { BOLD } from "./candidates.js";
 import { followLuma } from "./colour.js";
 import { solveCoarse } from "./deconvolve.js";
 import type { Draft } from "./drafts.js";
@@ -12,8 +13,6 @@ import { poseProblem } from "./problem.js";
 import { showsBlur, type Treatment } from "./stages.js";
 import { spareStillPixels } from "./stillness.js";
 
-const BOLD = 0.02;
-
 export function needsRestoring(neighbourhood: Neighbourhood, treatment: Treatment): boolean {
   return (showsBlur(neighbourhood, treatment) || Boolean(treatment.stages.defocus)) && treatment.strength > 0;
 }
@@ -22,7 +21,7 @@ export function needsRestoring(neighbourhood: Neighbourhood, treatment: Treatmen
 function changeTo(draft: Draft, neighbourhood: Neighbourhood, { shutter, stages }: Treatment): Change {
   const luma = subtract(draft.luma, readLuma(neighbourhood.frames[neighbourhood.centre].data, neighbourhood.format));
   const { own, coarse } = poseProblem(neighbourhood, shutter, stages);
-  const { broad, chroma } = solveCoarse(coarse, BOLD);
+  const { broad, chroma } = solveCoarse(coarse, BOLD.lambda);
   followLuma(chroma, codedChange(own.coarse[0], broad, broad), luma);
   return { luma, chroma };
 }

@@ -1,5 +1,4 @@
 import sharp from "sharp";
-import { innerBlur } from "../../src/imaging/blur.js";
 import { cutRegion } from "../../src/imaging/regions.js";
 import { centred, kernelOf, tapsOf } from "../../src/photo/kernel.js";
 import { planeOf, random } from "./planes.js";
@@ -20,11 +19,7 @@ export function hook(length, turn = 0) {
   return centred(kernelOf(taps.flatMap((tap) => lens.map(([dx, dy]) => ({ ...tap, x: tap.x + dx, y: tap.y + dy })))));
 }
 
-export function blurred(plane, kernel) {
-  const [left, top] = [-(kernel.width >> 1), -(kernel.height >> 1)];
-  const around = { left, top, width: plane.width - 2 * left, height: plane.height - 2 * top };
-  return innerBlur(kernel, around).apply(cutRegion(plane, around));
-}
+export { blurred } from "../../bench/photo/shots.js";
 
 export const mapped = (plane, change) =>
   planeOf(plane.width, plane.height, (x, y) => change(plane.data[y * plane.width + x], x, y));

@@ -14,7 +14,7 @@ export interface LiveSource {
   readonly files: readonly string[];
 }
 
-export const SCHEMES = ["rtsp", "rtsps", "rtmp", "rtmps", "srt", "udp", "tcp", "http", "https"];
+const SCHEMES = ["rtsp", "rtsps", "rtmp", "rtmps", "srt", "udp", "tcp", "http", "https"];
 /** A playlist from the network must not be able to name a local file. */
 const NETWORK_ONLY = ["-protocol_whitelist", [...SCHEMES, "rtp", "tls", "crypto", "httpproxy"].join(",")];
 /** What ffmpeg reads to learn the format is a backlog afterwards. */

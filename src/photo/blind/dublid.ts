@@ -11,7 +11,7 @@ import {
   inverseFft,
   power,
   solveDiagonal,
-  type Spectrum,
+  sumSpectra,
 } from "../../imaging/fourier.js";
 import { learnedTables, type Tables } from "../../imaging/onnx.js";
 import { createPlane, type Plane, recycling } from "../../imaging/plane.js";
@@ -52,9 +52,7 @@ export function runLayers(picture: Plane, model = learnedTables("dublid")): Plan
           return fft(softThreshold(inverseFft(slopes), model.thresholds[layer].data[c]));
         });
         const [ridge, floor] = model.ridgeAndFloor[layer].data;
-        const cross = sparse
-          .map((own, c) => conjugateProduct(own, seen[c]))
-          .reduce((a, b): Spectrum => ({ ...a, re: add(a.re, b.re), im: add(a.im, b.im) }));
+        const cross = sumSpectra(sparse.map((own, c) => conjugateProduct(own, seen[c])));
         const energy = sparse.map(power).reduce((a, b) => add(a, b));
         const taps = spectrumKernel(amplified(cross, reciprocal(energy, ridge * size.data.length)), state.kernel);
         return { sparse, kernel: normalised(clip(scale(taps, 1, -floor * peakOf(taps)), 0, 1e9)) ?? impulse(REACH) };

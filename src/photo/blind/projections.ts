@@ -1,6 +1,7 @@
 // The slope across a blurred straight edge is a projection of the kernel (Cho, Paris, Horn and Freeman 2011).
 import { mapPlane, multiply } from "../../imaging/arithmetic.js";
 import { gaussian, gradient } from "../../imaging/filters.js";
+import { sumOf } from "../../imaging/numbers.js";
 import { type Plane, recycling, type Size } from "../../imaging/plane.js";
 import { type Correlations, doubled } from "../kernel-fit.js";
 
@@ -68,14 +69,13 @@ function projectionAt(
     );
     return Float32Array.from(values.slice(1), (value, i) => value - values[i]);
   };
-  const sum = (values: Float32Array): number => values.reduce((a, b) => a + b);
   const first = slopesRound(0);
-  if (!first || Math.abs(sum(first)) < LEAST_CONTRAST) return undefined;
-  const slopes = isAligned ? slopesRound(sum(first.map((slope, i) => slope * (i - radius))) / sum(first)) : first;
-  if (!slopes || Math.abs(sum(slopes)) < LEAST_CONTRAST) return undefined;
-  const contrast = sum(slopes);
+  if (!first || Math.abs(sumOf(first)) < LEAST_CONTRAST) return undefined;
+  const slopes = isAligned ? slopesRound(sumOf(first.map((slope, i) => slope * (i - radius))) / sumOf(first)) : first;
+  if (!slopes || Math.abs(sumOf(slopes)) < LEAST_CONTRAST) return undefined;
+  const contrast = sumOf(slopes);
   const profile = slopes.map((slope) => slope / contrast);
-  const fall = sum(profile.map((slope) => Math.max(0, -slope)));
+  const fall = sumOf(profile.map((slope) => Math.max(0, -slope)));
   return fall > MOST_FALL ? undefined : { angle, profile, weight: contrast ** 2 / (fall + 0.02) };
 }
 

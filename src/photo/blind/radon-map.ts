@@ -33,13 +33,13 @@ function bilateral(plane: Plane): Plane {
   return divide(sum, weights, 0);
 }
 
-export function withProjections(fromPlanes: Correlations, picture: Plane, kernel: Plane, share = SHARE): Correlations {
+function withProjections(fromPlanes: Correlations, picture: Plane, kernel: Plane): Correlations {
   const measured = projectionEquations(
     measureProjections(picture, kernel.width >> 1),
     kernel,
     centroidOf(tapsOf(kernel)),
   );
-  const gain = (share * middleTap(fromPlanes.auto)) / (middleTap(measured.auto) + 1);
+  const gain = (SHARE * middleTap(fromPlanes.auto)) / (middleTap(measured.auto) + 1);
   return {
     auto: combine(fromPlanes.auto, 1, measured.auto, gain),
     cross: combine(fromPlanes.cross, 1, measured.cross, gain),

@@ -51,7 +51,7 @@ export function lengthOfField({ factor, layers }: BlurField): number {
 }
 
 /** One layer's blur, over a region whose size `fft` takes. */
-export function layerBlur(layer: Layer, factor: number, region: Region): Blur {
+function layerBlur(layer: Layer, factor: number, region: Region): Blur {
   if ("kernel" in layer) {
     if (layer.kernel.data.length === 1) return { apply: (x) => copyPlane(x), adjoint: (x) => copyPlane(x) };
     return periodicBlur(factor > 1 ? rescaled(layer.kernel, factor) : layer.kernel, region);

@@ -5,6 +5,7 @@ import { conjugateGradient } from "../../imaging/conjugate-gradient.js";
 import type { Deconvolver, Observation } from "../../imaging/deconvolver.js";
 import { convolve, COSINE_BANK, gatherResponses } from "../../imaging/filter-bank.js";
 import type { NoiseLine } from "../../imaging/noise.js";
+import { sumOf } from "../../imaging/numbers.js";
 import { learnedTables } from "../../imaging/onnx.js";
 import { copyPlane, createPlane, type Plane, recycling, scratchPlane } from "../../imaging/plane.js";
 import { normalPlane, type Random, seededRandom, uniformPlane } from "../../imaging/random.js";
@@ -27,10 +28,9 @@ function scaleDrawer(filter: number): (response: Plane, random: Random) => Plane
   const variances = [...model.variances[0].data];
   const odds = (size: number): number[] =>
     variances.map((variance, j) => densityOf({ weight: model.weights[filter].data[j], mean: 0, variance }, size));
-  const sum = (values: number[]): number => values.reduce((a, b) => a + b);
   const atMost = variances
     .slice(1)
-    .map((_, j) => curveOf(256, (root) => sum(odds(root ** 2).slice(0, j + 1)) / sum(odds(root ** 2))));
+    .map((_, j) => curveOf(256, (root) => sumOf(odds(root ** 2).slice(0, j + 1)) / sumOf(odds(root ** 2))));
   return (response, random) =>
     recycling(() => {
       const [root, luck] = [squareRoot(absolute(response)), uniformPlane(response, random)];

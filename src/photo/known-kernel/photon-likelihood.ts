@@ -1,6 +1,7 @@
 // The likelihood of a pixel under Poisson and Gaussian noise, as a function of the light that fell on it, and the
 // mixture of Gaussians that stands in for it.
 import type { NoiseLine } from "../../imaging/noise.js";
+import { sumOf } from "../../imaging/numbers.js";
 
 export interface Bump {
   readonly weight: number;
@@ -15,7 +16,6 @@ export interface Curve {
 }
 
 const [POINTS, TERMS, EM_ROUNDS] = [48, 24, 25];
-const sum = (values: readonly number[]): number => values.reduce((a, b) => a + b, 0);
 
 /** Gosper's form of Stirling's, which holds down to 0. */
 const logFactorial = (n: number): number => (n > 0 ? n * Math.log(n) - n + Math.log(Math.PI * (2 * n + 1 / 3)) / 2 : 0);
@@ -38,7 +38,7 @@ export function likelihoodOf(value: number, line: NoiseLine): Curve {
     }
     return chance;
   });
-  return { lights, chances: chances.map((chance) => chance / sum(chances)) };
+  return { lights, chances: chances.map((chance) => chance / sumOf(chances)) };
 }
 
 export function densityOf({ weight, mean, variance }: Bump, at: number): number {
@@ -46,9 +46,9 @@ export function densityOf({ weight, mean, variance }: Bump, at: number): number 
 }
 
 function bumpOver(lights: readonly number[], shares: readonly number[]): Bump {
-  const weight = sum(shares) + 1e-30;
-  const mean = sum(shares.map((share, i) => share * lights[i])) / weight;
-  const spread = sum(shares.map((share, i) => share * (lights[i] - mean) ** 2)) / weight;
+  const weight = sumOf(shares) + 1e-30;
+  const mean = sumOf(shares.map((share, i) => share * lights[i])) / weight;
+  const spread = sumOf(shares.map((share, i) => share * (lights[i] - mean) ** 2)) / weight;
   return { weight, mean, variance: spread + (lights[1] - lights[0]) ** 2 / 12 };
 }
 
@@ -61,7 +61,7 @@ export function fitBumps({ lights, chances }: Curve, count: number): Bump[] {
     variance: 0.85 * whole.variance,
   }));
   for (let round = 0; round < EM_ROUNDS; round++) {
-    const totals = lights.map((light) => sum(bumps.map((bump) => densityOf(bump, light))));
+    const totals = lights.map((light) => sumOf(bumps.map((bump) => densityOf(bump, light))));
     bumps = bumps.map((bump) =>
       bumpOver(
         lights,

@@ -28,10 +28,10 @@ import {
   type Place,
   placeOf,
   type Pose,
-  PoseGrid,
   rescaledPoses,
   rollLength,
 } from "./poses.js";
+import { PoseGrid } from "./pose-grid.js";
 import { steadyTurn } from "./steady-turn.js";
 
 export interface Cell {
