@@ -1,11 +1,16 @@
 import { expect, test } from "vitest";
+import { set12 } from "../../bench/photo/shots.js";
+import { rolled } from "../../bench/photo/spoilers.js";
+import { dataPath } from "../../bench/support.js";
 import { slopePower } from "../../src/imaging/fourier.js";
 import { keepSteepSlopes, slopes } from "../../src/imaging/priors.js";
+import { cutRegion } from "../../src/imaging/regions.js";
 import { coarseToFine } from "../../src/photo/blind/coarse-to-fine.js";
 import { l0 } from "../../src/photo/blind/l0.js";
 import { judge } from "../../src/photo/blind/verdict.js";
 import { deconvolveColours } from "../../src/photo/deconvolve.js";
 import { kernelShape } from "../../src/photo/kernel-shapes.js";
+import { streakLength } from "../../src/photo/kernel.js";
 import { hyperLaplacian } from "../../src/photo/known-kernel/hyper-laplacian.js";
 import { planeOf } from "../support/planes.js";
 import { discs } from "../support/scenes.js";
@@ -39,6 +44,15 @@ test("a sharp, repeating pattern is not taken for a blur that repeats it", () =>
   const echo = planeOf(31, 1, (x) => (x % 30 === 0 ? 0.5 : 0));
   expect(judge(twice, echo)).toMatchObject({ verdict: "uncertain", evidence: expect.toSatisfy((nats) => nats > 0.01) });
 });
+
+test.skipIf(!dataPath("set12"))(
+  "a false kernel that would drown a slightly soft photo in rings is not trusted (needs the test data)",
+  async () => {
+    const house = noisy(rolled(await set12(2), 3), 0.003);
+    const { kernel, verdict } = coarseToFine(cutRegion(house, { left: 6, top: 6, width: 244, height: 244 }), l0);
+    expect(verdict === "blurred" ? streakLength(kernel) : 0).toBeLessThan(10);
+  },
+);
 
 test("a known blur is undone, right up to the border", () => {
   const [sharp] = deconvolveColours([shaken], shake, { noise: 0.004, effort: 1 }, { deconvolve: hyperLaplacian });

@@ -1,6 +1,9 @@
+import { mean, scale } from "../../imaging/arithmetic.js";
+import { meanSquare } from "../../imaging/metrics.js";
 import { estimateNoise } from "../../imaging/noise.js";
-import type { Plane } from "../../imaging/plane.js";
+import { type Plane, recycling } from "../../imaging/plane.js";
 import { streakLength } from "../kernel.js";
+import { hyperLaplacian } from "../known-kernel/hyper-laplacian.js";
 import { evidenceIn } from "./evidence.js";
 
 /** "sharp": no shake was found. "uncertain": the photo does not bear out the kernel that was found. */
@@ -20,6 +23,9 @@ const SHORT_SHAKE = 24;
 /** The crispness that a photo can keep under a short shake, and under a longer one. */
 const MOST_CRISPNESS = { short: 0.45, long: 0.4 };
 const SPAN = 4;
+/** True kernels raise it by up to 1.3 times, and on print by 1.6. With `SURE` evidence they may do more. */
+const MOST_CONTRAST_GAIN = { short: 1.6, long: 2 };
+const SURE = 0.025;
 
 /**
  * How much of its strong edges' rise over four pixels comes within one, in the softest direction: 0.25 for ramps and
@@ -43,16 +49,29 @@ function crispness(picture: Plane): number {
   return Math.min(...[1, width - 1, width, width + 1].map((step) => rise(step) / rise(SPAN * step)));
 }
 
+/** How many times the picture's deviation grows when the kernel is taken out. Rings make it soar. */
+function contrastGain(blurred: Plane, kernel: Plane): number {
+  const variance = (plane: Plane): number => meanSquare(scale(plane, 1, -mean(plane))) + 1e-12;
+  return recycling(() =>
+    Math.sqrt(variance(hyperLaplacian({ blurred }, kernel, { noise: 0.015, effort: 0.3 })) / variance(blurred)),
+  );
+}
+
+const lengthClass = (kernel: Plane): "long" | "short" => (streakLength(kernel) > SHORT_SHAKE ? "long" : "short");
+
 /** Whether undoing `kernel` can be trusted to improve the picture that it was estimated from. */
 export function judge(blurred: Plane, kernel: Plane): Judgement {
   const valleys = [0.15, 0.25].map((highest) => evidenceIn(blurred, { highest, sectors: 8 })(kernel));
-  return { verdict: verdictOn(blurred, kernel, valleys), evidence: Math.max(...valleys) };
+  const [verdict, evidence] = [verdictOn(blurred, kernel, valleys), Math.max(...valleys)];
+  const isWild =
+    verdict === "blurred" && evidence < SURE && contrastGain(blurred, kernel) > MOST_CONTRAST_GAIN[lengthClass(kernel)];
+  return { verdict: isWild ? "uncertain" : verdict, evidence };
 }
 
 function verdictOn(blurred: Plane, kernel: Plane, valleys: readonly number[]): Verdict {
   const length = streakLength(kernel);
   if (length < SHORTEST_SHAKE) return "sharp";
-  if (crispness(blurred) > MOST_CRISPNESS[length > SHORT_SHAKE ? "long" : "short"]) return "uncertain";
+  if (crispness(blurred) > MOST_CRISPNESS[lengthClass(kernel)]) return "uncertain";
   if (Math.min(...valleys) < -0.012) return "uncertain";
   if (Math.max(...valleys) > 0.004) return "blurred";
   if (length > SHORT_SHAKE || Math.min(...valleys) < -0.008) return "uncertain";

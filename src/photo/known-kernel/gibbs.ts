@@ -19,13 +19,13 @@ import { densityOf, fitBumps, likelihoodOf } from "./photon-likelihood.js";
 
 const [BURN_IN, SWEEPS, SOLVER_STEPS] = [6, 30, 8];
 const [COMPONENTS, LEVELS] = [3, 64];
-/** Eight filters see each pixel, and each was fitted alone, so their evidence is scaled down. */
-const OVERLAP = 24;
+/** Eight filters see each pixel, and each was fitted alone, so their evidence is scaled down and their scales up. */
+const [OVERLAP, WIDENING] = [40, 2];
 
 /** Draws the precision of each response to one filter. Its size is looked up by the square root. */
 function scaleDrawer(filter: number): (response: Plane, random: Random) => Plane {
   const model = learnedTables("gibbs");
-  const variances = [...model.variances[0].data];
+  const variances = [...model.variances[0].data].map((variance) => WIDENING * variance);
   const odds = (size: number): number[] =>
     variances.map((variance, j) => densityOf({ weight: model.weights[filter].data[j], mean: 0, variance }, size));
   const atMost = variances

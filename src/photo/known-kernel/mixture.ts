@@ -10,6 +10,7 @@ import {
   scaledRows,
   transposed,
 } from "../../imaging/matrices.js";
+import { sumOf } from "../../imaging/numbers.js";
 import { learnedTables } from "../../imaging/onnx.js";
 import { gatherPatches, gridCorners, removeMeans } from "../../imaging/patches.js";
 import { createPlane, type Plane, recycling } from "../../imaging/plane.js";
@@ -19,7 +20,7 @@ export const PATCH_SIDE = 8;
 export const BATCH = 256;
 /** A patch's share in a component counts from here. */
 const LEAST_SHARE = 0.02;
-const FIT = { patches: 16_000, rounds: 6, noise: 4e-6, inertia: 30 };
+const FIT = { patches: 16000, rounds: 6, noise: 1e-5, inertia: 30 };
 
 export type Mixture = readonly (Eigensystem & { readonly weight: number })[];
 
@@ -109,7 +110,15 @@ function refit(mixture: Mixture, batches: readonly Plane[]): Mixture {
   return sums.map(({ count, moment }) => ({ ...eigensystem(scale(moment, 1 / count)), weight: count / all }));
 }
 
-/** By EM, from the generic mixture, on patches of sharp `examples`. */
+function likelierOf(a: Mixture, b: Mixture, batches: readonly Plane[]): Mixture {
+  const [first, second] = [a, b].map((mixture) => {
+    const model = new NoisyMixture(mixture, FIT.noise);
+    return sumOf(batches.map((patches) => recycling(() => sumOf(model.assign(patches).likelihoods))));
+  });
+  return first >= second ? a : b;
+}
+
+/** By EM, from the shipped mixture that suits them better, on patches of sharp `examples`. */
 export function fitMixture(examples: readonly Plane[]): Mixture {
   return recycling(() => {
     const area = examples.reduce((sum, { data }) => sum + data.length, 0);
@@ -118,7 +127,7 @@ export function fitMixture(examples: readonly Plane[]): Mixture {
       inBatches(gridCorners(example, PATCH_SIDE, stride)).map((corners) => gatherPatches(example, PATCH_SIDE, corners)),
     );
     batches.forEach(removeMeans);
-    let mixture = shippedMixture("generic");
+    let mixture = likelierOf(shippedMixture("generic"), shippedMixture("text"), batches);
     for (let round = 0; round < FIT.rounds; round++) mixture = recycling(() => refit(mixture, batches));
     return mixture;
   });

@@ -1,5 +1,5 @@
 // Teodoro, Bioucas-Dias and Figueiredo 2019: ADMM whose denoiser is a Gaussian mixture over patches. There is a
-// mixture for each class of picture, and each part of the photo picks its class.
+// mixture for each class of picture, and each part of the photo picks its class, unless examples have settled it.
 import { add, scale, subtract } from "../../imaging/arithmetic.js";
 import type { Observation } from "../../imaging/deconvolver.js";
 import { cutLabels } from "../../imaging/graph-cut.js";
@@ -61,7 +61,7 @@ export function pnpGmm(
   observation: Observation,
   kernel: Plane,
   { noise, mixture, effort, onProgress }: Conditions,
-  mixtures: readonly Mixture[] = [shippedMixture("generic"), mixture ?? shippedMixture("text")],
+  mixtures: readonly Mixture[] = mixture ? [mixture] : [shippedMixture("generic"), shippedMixture("text")],
 ): Plane {
   return recycling(() => {
     const { solver, unit } = gaussianStart(observation, kernel, noise);
