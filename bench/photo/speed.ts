@@ -69,7 +69,7 @@ export async function benchPhotos(folder: string, baselineSeconds: number): Prom
     const command = ["--import", REPORT_MEMORY, packageFile("dist/cli/main.js"), ...words];
     let printed: string[] = [];
     const time = await seconds(() => {
-      const flags = ["-o", output, "--overwrite", "--json"];
+      const flags = ["-o", output, "--overwrite", "--json", "--quiet"];
       printed = execFileSync(process.execPath, [...command, ...flags], { encoding: "utf8" }).split("\n");
     });
     if ((JSON.parse(printed[0]) as { changed?: boolean }).changed === false) {

@@ -23,9 +23,9 @@ const SHORT_SHAKE = 24;
 /** The crispness that a photo can keep under a short shake, and under a longer one. */
 const MOST_CRISPNESS = { short: 0.45, long: 0.4 };
 const SPAN = 4;
-/** True kernels raise it by up to 1.3 times, and on print by 1.6. With `SURE` evidence they may do more. */
-const MOST_CONTRAST_GAIN = { short: 1.6, long: 2 };
-const SURE = 0.025;
+/** True kernels raise it by up to 1.3 times, and on print by 1.6. The fainter the evidence, the less is allowed. */
+const MOST_CONTRAST_GAIN = { faint: 1.22, short: 1.6, long: 2 };
+const EVIDENCE = { faint: 0.0065, sure: 0.025 };
 
 /**
  * How much of its strong edges' rise over four pixels comes within one, in the softest direction: 0.25 for ramps and
@@ -63,8 +63,8 @@ const lengthClass = (kernel: Plane): "long" | "short" => (streakLength(kernel) >
 export function judge(blurred: Plane, kernel: Plane): Judgement {
   const valleys = [0.15, 0.25].map((highest) => evidenceIn(blurred, { highest, sectors: 8 })(kernel));
   const [verdict, evidence] = [verdictOn(blurred, kernel, valleys), Math.max(...valleys)];
-  const isWild =
-    verdict === "blurred" && evidence < SURE && contrastGain(blurred, kernel) > MOST_CONTRAST_GAIN[lengthClass(kernel)];
+  const most = MOST_CONTRAST_GAIN[evidence < EVIDENCE.faint ? "faint" : lengthClass(kernel)];
+  const isWild = verdict === "blurred" && evidence < EVIDENCE.sure && contrastGain(blurred, kernel) > most;
   return { verdict: isWild ? "uncertain" : verdict, evidence };
 }
 
