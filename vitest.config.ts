@@ -1,10 +1,16 @@
 import { defineConfig } from "vitest/config";
 
+/** These keep up with clocks, so they get the machine to themselves. */
+const PACED = ["test/*/{live,preview,queue}.test.ts"];
+
 export default defineConfig({
   test: {
-    include: ["test/**/*.test.ts"],
     setupFiles: process.env.UNSMEAR_RECORD ? ["test/native/record.ts"] : [],
     testTimeout: 180_000,
     hookTimeout: 180_000,
+    projects: [
+      { extends: true, test: { name: "most", include: ["test/**/*.test.ts"], exclude: PACED, maxWorkers: "100%" } },
+      { extends: true, test: { name: "paced", include: PACED, maxWorkers: 1, sequence: { groupOrder: 1 } } },
+    ],
   },
 });

@@ -1,4 +1,4 @@
-"""An autoencoder for one defocus, and a deformer that brings other defocus to it in the latent space (Guan et al. 2022)."""
+"""An autoencoder for one defocus, and a deformer that brings the latent code of others to it (Guan et al. 2022)."""
 
 from pathlib import Path
 

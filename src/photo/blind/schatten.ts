@@ -17,7 +17,7 @@ import { cartoon, pulledTowards } from "./l0.js";
 const [SIDE, GROUP, REACH] = [8, 10, 7];
 const P = 0.9;
 /** The deviation of the texture that is to go. */
-const TEXTURE = 0.04;
+const TEXTURE = 0.02;
 const PULL = 0.05;
 /** By this step of the cartoon the picture is sharp, and its edges are not yet chosen. */
 const FIRST_STEP = 3;

@@ -19,13 +19,13 @@ import { densityOf, fitBumps, likelihoodOf } from "./photon-likelihood.js";
 
 const [BURN_IN, SWEEPS, SOLVER_STEPS] = [6, 30, 8];
 const [COMPONENTS, LEVELS] = [3, 64];
-/** Eight filters see each pixel, and each was fitted alone, so their evidence is scaled down and their scales up. */
-const [OVERLAP, WIDENING] = [40, 2];
+/** Eight filters see each pixel, and each was fitted alone. So their evidence is scaled down, most under heavy noise. */
+const overlapUnder = (noise: number): number => 24 * clamp(noise / 0.012, 1, 5) ** 0.5;
 
 /** Draws the precision of each response to one filter. Its size is looked up by the square root. */
-function scaleDrawer(filter: number): (response: Plane, random: Random) => Plane {
+function scaleDrawer(filter: number, overlap: number): (response: Plane, random: Random) => Plane {
   const model = learnedTables("gibbs");
-  const variances = [...model.variances[0].data].map((variance) => WIDENING * variance);
+  const variances = [...model.variances[0].data];
   const odds = (size: number): number[] =>
     variances.map((variance, j) => densityOf({ weight: model.weights[filter].data[j], mean: 0, variance }, size));
   const atMost = variances
@@ -34,9 +34,9 @@ function scaleDrawer(filter: number): (response: Plane, random: Random) => Plane
   return (response, random) =>
     recycling(() => {
       const [root, luck] = [squareRoot(absolute(response)), uniformPlane(response, random)];
-      const precision = createPlane(response, 1 / (OVERLAP * variances[0]));
+      const precision = createPlane(response, 1 / (overlap * variances[0]));
       atMost.forEach((curve, j) => {
-        const step = (1 / variances[j + 1] - 1 / variances[j]) / OVERLAP;
+        const step = (1 / variances[j + 1] - 1 / variances[j]) / overlap;
         combine(precision, 1, isPositive(subtract(luck, applyCurve(root, curve))), step, precision);
       });
       return precision;
@@ -92,7 +92,9 @@ export function gibbs(observation: Observation, kernel: Plane, conditions: Condi
       fieldOf(solver, COSINE_BANK),
       dataDrawer(solver, lineThrough(observation.blurred, conditions)),
     ];
-    const drawScales = Array.from({ length: COSINE_BANK.height }, (_, filter) => scaleDrawer(filter));
+    const drawScales = Array.from({ length: COSINE_BANK.height }, (_, filter) =>
+      scaleDrawer(filter, overlapUnder(noise)),
+    );
     const [draw, expected] = [copyPlane(solver.sharp), solver.sharp];
     const [means, draws] = [new Draws(draw), new Draws(draw)];
     const jolt = (precision: Plane): Plane => multiply(squareRoot(precision), normalPlane(draw, random));
