@@ -104,7 +104,7 @@ test.each(["dikp", "sharp-prior"])("%s reports its progress within one tile, and
   const onProgress = (done) => done > 0.2 && done < 1 && stop.abort(new Error("enough"));
   const input = await saveGrey(noisePlane(500, 500, 1), at("in.png"));
   await expect(
-    deblurPhoto(input, at("out.png"), { method, kernel: "disc:2", signal: stop.signal, onProgress }),
+    deblurPhoto(input, at("out.png"), { method, kernel: "disc:2", noise: 0.001, signal: stop.signal, onProgress }),
   ).rejects.toThrow("enough");
   expect(readdirSync(cwd)).toEqual(["in.png"]);
 });

@@ -61,7 +61,8 @@ class RecordedCall : public Arguments {
       fill(expected);
       std::size_t strays = 0;
       for (std::size_t i = 0; i < array.size(); i++) {
-        const double gap = array.at(i) == expected.at(i) ? 0 : std::abs(array.at(i) - expected.at(i));
+        if (array.at(i) == expected.at(i) || (std::isnan(array.at(i)) && std::isnan(expected.at(i)))) continue;
+        const double gap = std::abs(array.at(i) - expected.at(i));
         // The low byte of a deep sample wraps round.
         strays += array.holds_floats ? !(gap <= 2e-3 * (1 + std::abs(expected.at(i)))) : gap > 1 && gap < 255;
       }

@@ -19,8 +19,8 @@ import { densityOf, fitBumps, likelihoodOf } from "./photon-likelihood.js";
 
 const [BURN_IN, SWEEPS, SOLVER_STEPS] = [6, 30, 8];
 const [COMPONENTS, LEVELS] = [3, 64];
-/** Eight filters see each pixel, and each was fitted alone. So their evidence is scaled down, most under heavy noise. */
-const overlapUnder = (noise: number): number => 24 * clamp(noise / 0.012, 1, 5) ** 0.5;
+/** Eight filters see each pixel, and each was fitted alone. So their evidence is scaled down, most under heavy read noise. */
+const overlapUnder = ({ floor }: NoiseLine): number => 24 * clamp(Math.sqrt(floor) / 0.012, 1, 5) ** 0.5;
 
 /** Draws the precision of each response to one filter. Its size is looked up by the square root. */
 function scaleDrawer(filter: number, overlap: number): (response: Plane, random: Random) => Plane {
@@ -88,12 +88,10 @@ export function gibbs(observation: Observation, kernel: Plane, conditions: Condi
   const { noise, effort, seed = 0, onProgress, onSpread } = conditions;
   return recycling(() => {
     const [solver, random] = [settledSolver(observation, kernel, noise), seededRandom(seed)];
-    const [field, drawData] = [
-      fieldOf(solver, COSINE_BANK),
-      dataDrawer(solver, lineThrough(observation.blurred, conditions)),
-    ];
+    const line = lineThrough(observation.blurred, conditions);
+    const [field, drawData] = [fieldOf(solver, COSINE_BANK), dataDrawer(solver, line)];
     const drawScales = Array.from({ length: COSINE_BANK.height }, (_, filter) =>
-      scaleDrawer(filter, overlapUnder(noise)),
+      scaleDrawer(filter, overlapUnder(line)),
     );
     const [draw, expected] = [copyPlane(solver.sharp), solver.sharp];
     const [means, draws] = [new Draws(draw), new Draws(draw)];
