@@ -1,10 +1,12 @@
 // Measures of pictures whose samples run from 0 to 255.
-import { dot, mean, multiply, sumOfSquares } from "./arithmetic.js";
+import { dot, mean, multiply, scale, sumOfSquares } from "./arithmetic.js";
 import { boxMean } from "./filters.js";
 import type { Plane } from "./plane.js";
 import { differences } from "./variation.js";
 
 export const meanSquare = (plane: Plane): number => dot(plane, plane) / plane.data.length;
+
+export const variance = (plane: Plane): number => meanSquare(scale(plane, 1, -mean(plane)));
 
 /** In dB. Equal pictures read about 88. */
 export const psnr = (error: Plane): number => 10 * Math.log10(255 ** 2 / Math.max(meanSquare(error), 1e-4));

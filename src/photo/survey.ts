@@ -29,8 +29,8 @@ const ESTIMATE_DOUBT = 1.4;
 /** A line drawn round a photo is sharp, and would mislead the estimate. */
 const FRAME = 6;
 
-function lumaIn(photo: Raster, region: Region): Plane {
-  return scale(lumaOf(readColours(photo, region)), 1 / usedWhite(photo));
+function lumaIn(photo: Raster, region: Region, white = usedWhite(photo)): Plane {
+  return scale(lumaOf(readColours(photo, region)), 1 / white);
 }
 
 function surveyedPart(photo: Raster): Plane {
@@ -49,12 +49,13 @@ function search(photo: Raster, method: PhotoMethodId, examples: readonly Plane[]
 /** With a `given` kernel, `method` has nothing to do. */
 export function survey(photo: Raster, method: PhotoMethodId, given?: Plane, examples: readonly Plane[] = []): Survey {
   const { kernel, verdict } = given ? { kernel: given, verdict: "blurred" as const } : search(photo, method, examples);
-  const middle = lumaIn(photo, middleOf(photo, NOISE_SIDE));
+  const white = usedWhite(photo);
+  const middle = lumaIn(photo, middleOf(photo, NOISE_SIDE), white);
   const seen =
     verdict === "blurred" && streakLength(kernel) > 2 ? noiseUnderBlur(middle, kernel) : estimateNoise(middle);
   const noise =
     given || verdict !== "blurred" ? seen : Math.max(ESTIMATE_DOUBT * seen, DOUBT_PER_PIXEL * streakLength(kernel));
-  return { kernel, verdict, noise, white: usedWhite(photo), noiseLine: noiseLine(middle, boxMean(middle, 2)) };
+  return { kernel, verdict, noise, white, noiseLine: noiseLine(middle, boxMean(middle, 2)) };
 }
 
 /** The number of the one to trust. Among many searches one may be fooled by a sharp photo, so one alone is not enough. */

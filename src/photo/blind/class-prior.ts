@@ -17,7 +17,7 @@ import {
 import { softmax } from "../../imaging/learning/layers.js";
 import { Tape } from "../../imaging/learning/tape.js";
 import { Weights } from "../../imaging/learning/weights.js";
-import { meanSquare } from "../../imaging/metrics.js";
+import { variance as varianceOf } from "../../imaging/metrics.js";
 import { estimateNoise } from "../../imaging/noise.js";
 import { type Plane, recycling } from "../../imaging/plane.js";
 import { keepSteepSlopes } from "../../imaging/priors.js";
@@ -59,7 +59,7 @@ function mixed(a: Spectrum, gainA: number, b: Spectrum, gainB: number): Spectrum
 
 function modelOf(picture: Plane, examples: readonly Plane[]): Model {
   // Blur hardly lowers the contrast of the whole, so that tells how the exposures differ.
-  const contrastOf = (plane: Plane): number => Math.sqrt(meanSquare(scale(plane, 1, -mean(plane))) + 1e-6);
+  const contrastOf = (plane: Plane): number => Math.sqrt(varianceOf(plane) + 1e-6);
   const gain =
     (contrastOf(picture) * examples.length) / examples.reduce((sum, example) => sum + contrastOf(example), 0);
   const [seen, spectra] = [

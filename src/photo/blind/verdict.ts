@@ -1,5 +1,4 @@
-import { mean, scale } from "../../imaging/arithmetic.js";
-import { meanSquare } from "../../imaging/metrics.js";
+import { variance } from "../../imaging/metrics.js";
 import { estimateNoise } from "../../imaging/noise.js";
 import { type Plane, recycling } from "../../imaging/plane.js";
 import { streakLength } from "../kernel.js";
@@ -51,9 +50,9 @@ function crispness(picture: Plane): number {
 
 /** How many times the picture's deviation grows when the kernel is taken out. Rings make it soar. */
 function contrastGain(blurred: Plane, kernel: Plane): number {
-  const variance = (plane: Plane): number => meanSquare(scale(plane, 1, -mean(plane))) + 1e-12;
+  const power = (plane: Plane): number => variance(plane) + 1e-12;
   return recycling(() =>
-    Math.sqrt(variance(hyperLaplacian({ blurred }, kernel, { noise: 0.015, effort: 0.3 })) / variance(blurred)),
+    Math.sqrt(power(hyperLaplacian({ blurred }, kernel, { noise: 0.015, effort: 0.3 })) / power(blurred)),
   );
 }
 
