@@ -17,7 +17,7 @@ const LAYERS = [
   ["deconvolution"],
   ["blur"],
   ["imaging"],
-  ["errors.ts", "method-description.ts", "package-root.ts"],
+  ["errors.ts", "machine.ts", "method-description.ts", "package-root.ts"],
 ];
 const WITHOUT_IO = ["video", "photo", "deconvolution", "blur"];
 

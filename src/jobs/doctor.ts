@@ -1,9 +1,9 @@
 // What `unsmear doctor` reports. Each component is loaded separately, so one failure does not hide the others.
-import { availableParallelism } from "node:os";
 import { parse } from "node:path";
 import { blurReader } from "../blur/reader.js";
 import { missingAddonAdvice, simdLevel } from "../imaging/core/addon.js";
 import { learnedNumbers, onnxModel } from "../imaging/nn/onnx.js";
+import { thisMachine } from "../machine.js";
 import { encoders } from "../media/encoding/codecs.js";
 import { type Ffmpeg, findFfmpeg, findFallbackFfmpeg } from "../media/ffmpeg/ffmpeg.js";
 import { loadSharp } from "../media/stills/image.js";
@@ -69,7 +69,7 @@ export async function diagnose(): Promise<Report> {
     version: packageInfo().version,
     node: process.versions.node,
     platform: `${process.platform}-${process.arch}`,
-    cores: availableParallelism(),
+    cores: thisMachine().cores,
     vectorLevel,
     advice: missingAddonAdvice(),
     ffmpeg: ffmpeg && { name: ffmpeg.name, path: ffmpeg.path, probePath: ffmpeg.probePath },

@@ -1,18 +1,11 @@
 // Entries that several commands' schemas share.
-import { availableParallelism, totalmem } from "node:os";
 import { z } from "zod";
+import { thisMachine } from "../machine.js";
 import { parseNumber, parseShutter } from "./parsers.js";
 import { boolean, integerIn, numberIn, rule } from "./rules.js";
 import { option } from "./schema.js";
 
 const MOST_THREADS = 256;
-/** A worker needs nearly this much at 4K. */
-const BYTES_PER_THREAD = 2 ** 30;
-
-function defaultThreads(): number {
-  const memory = Math.min(totalmem(), process.constrainedMemory() || Infinity);
-  return Math.max(1, Math.min(availableParallelism(), Math.round(memory / BYTES_PER_THREAD), MOST_THREADS));
-}
 
 function percentHint(got: unknown): string {
   const percent = Number(got);
@@ -36,8 +29,8 @@ export const shutter = option(
 );
 
 export const threads = option(integerIn(1, MOST_THREADS), {
-  default: defaultThreads(),
-  flag: { value: "<n>", help: "how many cores to use (default: all)", parse: parseNumber },
+  default: Math.min(thisMachine().cores, MOST_THREADS),
+  flag: { value: "<n>", help: "the most cores to use (default: all)", parse: parseNumber },
   scope: "run",
 });
 

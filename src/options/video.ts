@@ -104,7 +104,7 @@ export const videoSchema = {
     flag: { value: "<url>", help: "let the workers on this Redis do it: redis://host:6379" },
     scope: "run",
   }),
-  /** How many worker threads to use. By default, one for each core. It does not change the result. */
+  /** The most worker threads to use. By default, one for each core, if the memory allows. It does not change the result. */
   threads,
   /** Allows an existing output to be replaced. The input never is. */
   overwrite: option(trueOrFalse, { default: false, flag: overwrite.flag, scope: "run" }),

@@ -1,6 +1,7 @@
 import { Piscina } from "piscina";
 import { UnsmearError } from "../../errors.js";
 import { simdLevel } from "../../imaging/core/addon.js";
+import { thisMachine } from "../../machine.js";
 import { packageFile } from "../../package-root.js";
 
 /** An error from a worker loses its class and name, so an UnsmearError is recognised by its stack. */
@@ -23,7 +24,8 @@ export class WorkerPool<Tasks extends Record<string, (task: never) => unknown>> 
     this.#pool = new Piscina({
       filename: packageFile("dist/jobs", module),
       minThreads: 0,
-      maxThreads: threads,
+      // More threads than cores only evict one another from the caches.
+      maxThreads: Math.min(threads, thisMachine().cores),
       // Idle threads are kept, with their loaded models and planes.
       idleTimeout: Infinity,
       // They must not inherit flags such as --eval.

@@ -9,13 +9,16 @@ import { reachOf } from "../../video/passes.js";
 import { restoreByField, type RestoreRun } from "./fields.js";
 import { fusedFrames, planForPairs, wholePairs } from "./pair-frames.js";
 import type { RestoredFrame, RestoreHooks } from "./pipeline.js";
+import { type Resources, resourcesFor } from "./resources.js";
 import { createRestorer } from "./restore-frames.js";
 
 export interface VideoTask {
   /** The plans for reading and for writing. They differ only for dual exposure, which halves the rate. */
   readonly plan: Plan;
   readonly written: Plan;
+  /** Its `threads` are those of `resources`. */
   readonly settings: VideoSettings;
+  readonly resources: Resources;
   /** How many frames go in for each that comes out. */
   readonly stride: 1 | 2;
   /** How many frames on either side of a segment affect its result. */
@@ -27,15 +30,17 @@ export interface VideoTask {
 export async function planVideo(
   input: string,
   output: string,
-  settings: VideoSettings,
+  given: VideoSettings,
   signal?: AbortSignal,
 ): Promise<VideoTask> {
   const { plan, warnings } = await planWithSuitableFfmpeg(async (ffmpeg) =>
-    makePlan(await probe(input, ffmpeg, signal), output, { ...settings, signal }, ffmpeg),
+    makePlan(await probe(input, ffmpeg, signal), output, { ...given, signal }, ffmpeg),
   );
+  const resources = resourcesFor(plan.picture.format, given.threads);
+  const settings = { ...given, threads: resources.threads };
   return settings.dualExposure
-    ? { plan, written: planForPairs(plan), settings, stride: 2, overlap: 0, warnings }
-    : { plan, written: plan, settings, stride: 1, overlap: reachOf(settings.stages), warnings };
+    ? { plan, written: planForPairs(plan), settings, resources, stride: 2, overlap: 0, warnings }
+    : { plan, written: plan, settings, resources, stride: 1, overlap: reachOf(settings.stages), warnings };
 }
 
 export function decodeFrames({ plan, stride }: VideoTask, options: DecodeOptions): AsyncGenerator<Frame> {
