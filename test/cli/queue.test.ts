@@ -1,5 +1,5 @@
 import { spawnSync } from "node:child_process";
-import { copyFileSync, readdirSync, symlinkSync } from "node:fs";
+import { copyFileSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, describe, expect, test, vi } from "vitest";
 import { deblurVideo } from "../../src/index.js";
@@ -9,7 +9,7 @@ import { inBackground, unsmear, until } from "../support/cli.js";
 import { scratchFolders } from "../support/scratch.js";
 import { freePort } from "../support/servers/ports.js";
 import { hasRedis, startRedis } from "../support/servers/redis.js";
-import { everyFrame, pixels, sound } from "../support/video/clips.js";
+import { everyFrame, pixels, sound, tools } from "../support/video/clips.js";
 import { segmentFiles } from "../support/video/resume-folder.js";
 import { expectSameVideo } from "../support/video/same-video.js";
 import { shakyClip } from "../support/video/shaky-clip.js";
@@ -32,6 +32,16 @@ async function makeSource(frames, segmentSeconds) {
     threads: 1,
   });
   return { path, frames, segmentSeconds, unbroken: pixels(output) };
+}
+
+/** Overwrites a few bytes where the decoder notices it, and the reader of packets does not. */
+function damageQuietly(path) {
+  const whole = readFileSync(path);
+  const complains = (program, ...args) => spawnSync(program, ["-v", "error", "-i", path, ...args]).stderr.length > 0;
+  for (let at = whole.length >> 1; at < whole.length; at += 211) {
+    writeFileSync(path, Buffer.from(whole).fill(255, at, at + 20));
+    if (complains(tools.path, "-f", "null", "-") && !complains(tools.probePath, "-show_packets")) return;
+  }
 }
 
 /** A Redis and a shared folder for one test, so that the tests can wait side by side. */
@@ -84,6 +94,17 @@ describe.skipIf(!hasRedis && !process.env.CI)("on a real Redis (needs redis-serv
       }
     },
   );
+
+  test.concurrent("a damaged video gives the frames and the warning of a run with no queue", async (context) => {
+    const path = shakyClip(newFolder(), "in.mp4", 20, "-g 5 -movflags +faststart");
+    damageQuietly(path);
+    const alone = await deblurVideo(path, join(newFolder(), "a.mp4"), { preset: "fast", lossless: true, threads: 1 });
+    const { output, submit, startWorker } = await setUp(context, { path, segmentSeconds: 0.2 });
+    const worker = await startWorker();
+    expect(await submit()).toMatchObject({ status: 0, stderr: expect.stringMatching(/in.mp4 is damaged/) });
+    expect(worker.printed.stderr).toMatch(/does not decode as its index says/);
+    expect(pixels(output).equals(pixels(alone.output))).toBe(true);
+  });
 
   test.concurrent("a worker killed in the middle of a segment", async (context) => {
     const { output, finished, submit, startWorker, expectUnbroken } = await setUp(context, short);

@@ -21,7 +21,7 @@ const TIMEOUT_SECONDS = { redis: 60, worker: 30 };
 /** ioredis holds a command until a lost connection returns, so commands get this timeout. */
 const ANSWER_MILLISECONDS = 5000;
 
-const idOf = ({ folder, first }: SegmentJob): string => `${basename(folder)}-${first}`;
+const idOf = ({ folder, first, sha1 }: SegmentJob): string => `${basename(folder)}-${first}${sha1 ? "" : "-indexed"}`;
 
 export class QueueClient {
   readonly #queue: Queue<SegmentJob>;
@@ -56,10 +56,12 @@ export class QueueClient {
     this.#note(isServed === undefined ? "redis" : !isServed && jobs.length > 0 ? "worker" : undefined);
   }
 
-  /** Removes the jobs that no worker has started. */
-  async close(jobs: readonly SegmentJob[]): Promise<void> {
-    // Errors are ignored: one here would hide the run's own error, and leave the connection open.
+  /** Removes those of the jobs that no worker has started. Errors are ignored, since one would hide the run's own. */
+  async withdraw(jobs: readonly SegmentJob[]): Promise<void> {
     await this.#ask(() => Promise.allSettled(jobs.map((job) => this.#queue.remove(idOf(job)))));
+  }
+
+  async close(): Promise<void> {
     await this.#ask(() => this.#queue.close().catch(() => {}));
     this.connection.disconnect();
   }

@@ -6,6 +6,9 @@ import { type VideoOptions, videoSchema, type VideoSettings } from "../../option
 
 export const JOB_VERSION = 1;
 
+/** In the reason of a failed job: the submitter should queue it again, with a hash. */
+export const NEEDS_HASH = "does not decode as its index says";
+
 const count = z.int().nonnegative();
 const path = z.string().regex(/^[^\0]+$/);
 
@@ -41,8 +44,10 @@ const SegmentJob = z.strictObject({
   lead: count,
   /** The timestamp of every frame to read, including the overlap. */
   times: z.array(z.number()).min(1),
-  /** The hash of those frames' concatenated SHA-1s. */
-  sha1: z.string(),
+  /** The hash of those frames' concatenated SHA-1s. Without it, the times come from the file's index. */
+  sha1: z.string().optional(),
+  /** Set if those are the last frames of the index. */
+  isLast: z.boolean().optional(),
   /** The timestamp of each output frame. */
   shownAt: z.array(z.number()).min(1),
 });

@@ -3,13 +3,14 @@ import { basename } from "node:path";
 import { UnsmearError } from "../../errors.js";
 import { explainFileError } from "../../media/files.js";
 import { decode } from "../../media/video/decode.js";
+import { decodeRun, FrameMismatch, SAME_MOMENT, seekingTo } from "../../media/video/frame-index.js";
 import { checkVideoOptions } from "../../options/video.js";
 import type { Frame } from "../../video/frame/format.js";
 import type { RestoredFrame } from "../video/pipeline.js";
 import { differences, MODEL, toolsOf } from "../video/segments/fingerprint.js";
 import { saveSegment, type Segment } from "../video/segments/segment-files.js";
 import { planVideo, restoreFrames, type VideoTask } from "../video/task.js";
-import { checkJob, type SegmentJob } from "./job.js";
+import { checkJob, NEEDS_HASH, type SegmentJob } from "./job.js";
 import { locate } from "./paths.js";
 import { digestOf } from "./scan.js";
 
@@ -31,13 +32,6 @@ const EARLIER_MODELS = [
   "d0482b7cfc80e549c5153353f0ad8687d8bdcb34",
 ];
 
-/** The decoded frames do not have the job's hash. */
-class FrameMismatch extends Error {}
-
-/** In seconds: the deinterlacer needs the frame before, and two clocks may round differently. */
-const HEAD_START = 0.5;
-const SAME_MOMENT = 1e-4;
-
 /** Refuses a job that is malformed, reaches outside `root`, or needs other tools than this machine has. */
 export async function acceptJob(data: unknown, root: string, threads?: number): Promise<AcceptedJob> {
   const job = checkJob(data);
@@ -57,18 +51,15 @@ export async function acceptJob(data: unknown, root: string, threads?: number): 
 }
 
 /** Finds the job's frames by seeking to the first one's time, or else by counting from the start of the video. */
-async function* framesOf(
+async function* hashedFrames(
   { job, task: { plan } }: AcceptedJob,
   seeking: boolean,
   signal: AbortSignal,
 ): AsyncGenerator<Frame> {
   const { times, first, lead } = job;
-  const from = Math.max(plan.timeRange.from, times[0] - HEAD_START);
   const digests: Buffer[] = [];
   let index = 0;
-  for await (const { data, time } of decode(seeking ? { ...plan, timeRange: { ...plan.timeRange, from } } : plan, {
-    signal,
-  })) {
+  for await (const { data, time } of decode(seeking ? seekingTo(plan, times[0]) : plan, { signal })) {
     if (seeking ? digests.length === 0 && time < times[0] - SAME_MOMENT : index++ < first - lead) continue;
     yield { data, time: times[digests.length] };
     if (digests.push(digestOf(data)) === times.length) break;
@@ -76,24 +67,36 @@ async function* framesOf(
   if (digestOf(Buffer.concat(digests)).toString("hex") !== job.sha1) throw new FrameMismatch();
 }
 
-async function* restored(accepted: AcceptedJob, seeking: boolean, signal: AbortSignal): AsyncGenerator<RestoredFrame> {
-  const { lead, shownAt } = accepted.job;
+type ReadFrames = (signal: AbortSignal) => AsyncGenerator<Frame>;
+
+async function* restored(
+  { job, task }: AcceptedJob,
+  read: ReadFrames,
+  signal: AbortSignal,
+): AsyncGenerator<RestoredFrame> {
+  const { lead, shownAt } = job;
   const isWanted = (position: number): boolean => position >= lead && position < lead + shownAt.length;
-  const read = (signal: AbortSignal): AsyncGenerator<Frame> => framesOf(accepted, seeking, signal);
   let count = 0;
-  for await (const { frame, ...outcome } of restoreFrames(accepted.task, read, { signal, isWanted })) {
+  for await (const { frame, ...outcome } of restoreFrames(task, read, { signal, isWanted })) {
     yield { ...outcome, frame: { data: frame.data, time: shownAt[count++] } };
   }
 }
 
 export async function runJob(accepted: AcceptedJob, signal: AbortSignal): Promise<Segment> {
   const { job, task, folder } = accepted;
-  const attempt = (seeking: boolean): Promise<Segment> =>
-    saveSegment(task.written, { folder, first: job.first }, restored(accepted, seeking, signal), signal);
+  const { first, lead, times, sha1, isLast = false } = job;
+  const isIndexed = sha1 === undefined;
+  const isFirst = first === lead;
+  const place = { folder, first, marks: () => ({ isIndexed, isClean: isIndexed }) };
+  const attempt = (read: ReadFrames): Promise<Segment> =>
+    saveSegment(task.written, place, restored(accepted, read, signal), signal);
+  const byHash = (seeking: boolean): Promise<Segment> => attempt((signal) => hashedFrames(accepted, seeking, signal));
   try {
-    return await (job.first === job.lead ? attempt(false) : attempt(true).catch(() => attempt(false)));
+    if (isIndexed) return await attempt((signal) => decodeRun(task.plan, { times, isFirst, isLast }, signal));
+    return await (isFirst ? byHash(false) : byHash(true).catch(() => byHash(false)));
   } catch (error) {
     if (!(error instanceof FrameMismatch)) throw explainFileError(error, "write", folder);
+    if (isIndexed) throw new UnsmearError(`${job.input} ${NEEDS_HASH}. The submitter will decode it first.`);
     throw new UnsmearError(`${job.input} decodes to other frames here. Is it the same file, and the same ffmpeg?`);
   }
 }

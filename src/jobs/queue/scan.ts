@@ -1,4 +1,4 @@
-// The submitter decodes the video once, and says exactly which frames each job is to read.
+// Says exactly which frames each job is to read.
 import { createHash } from "node:crypto";
 import type { PositionedFrame } from "../video/segments/frame-positions.js";
 import type { SegmentJob } from "./job.js";

@@ -13,6 +13,7 @@ import { checkOptions, type OptionsOf } from "../../options/schema.js";
 import { workerSchema } from "../../options/worker.js";
 import { cannotUse, connectRedis, isRefusal, isTransient, QUEUE_NAME, WITHOUT_INFO } from "./connection.js";
 import { beat, BEAT_EVERY, clearHeartbeat } from "./heartbeat.js";
+import { NEEDS_HASH } from "./job.js";
 import { matchUmaskTo } from "./permissions.js";
 import { acceptJob, runJob } from "./run-job.js";
 
@@ -53,7 +54,8 @@ async function work(job: Job<unknown>, root: string, options: WorkerOptions): Pr
   if (accepted.notice) onWarning(accepted.notice);
   await matchUmaskTo(accepted.folder);
   const { first, frames } = await runJob(accepted, signal).catch(async (error: unknown) => {
-    if (!signal.aborted) throw new Error(`${hostname()} failed at a job: ${messageOf(error)}`);
+    const Failure = messageOf(error).includes(NEEDS_HASH) ? UnrecoverableError : Error;
+    if (!signal.aborted) throw new Failure(`${hostname()} failed at a job: ${messageOf(error)}`);
     await job.moveToWait(job.token);
     throw new WaitingError();
   });

@@ -96,10 +96,10 @@ export async function deblurVideo(input: string, output: string, given: VideoOpt
           onWarning(message);
         },
       };
-      const made = await (queue
+      const all = await (queue
         ? (await import("../queue/submit.js")).restoreOnQueue(work, queue)
         : restoreLocally(work));
-      const segments = inOrder([...finished, ...made], task.stride);
+      const segments = inOrder(all, task.stride);
       const copied = await write(segments, writing);
       return {
         frames: frameCount(segments),

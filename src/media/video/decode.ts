@@ -12,13 +12,16 @@ export interface DecodeOptions {
   signal?: AbortSignal;
   /** Called at the end if the source was damaged or truncated. */
   onWarning?: (message: string) => void;
+  /** Once the decoder has logged an error, called before each further frame and at the end. */
+  onComplaint?: () => void;
 }
 
 /** In seconds. Times have microsecond precision, so a frame this close to an end of the range counts as on it. */
 const TIME_TOLERANCE = 2e-6;
 
 /** Yields the frames of the plan's time range in presentation order, each with its timestamp. */
-export async function* decode(plan: Plan, { signal, onWarning }: DecodeOptions = {}): AsyncGenerator<Frame> {
+export async function* decode(plan: Plan, options: DecodeOptions = {}): AsyncGenerator<Frame> {
+  const { signal, onWarning, onComplaint } = options;
   const { source, timeRange } = plan;
   const { lead, origin } = nutOffset(source, timeRange);
   const decoder = start(plan.ffmpeg.path, decoderArgs(plan, lead), signal);
@@ -33,9 +36,11 @@ export async function* decode(plan: Plan, { signal, onWarning }: DecodeOptions =
     if (stalled === 3 && isCut(timeRange)) throw clockRestartError(source.input.name);
     latest = origin + time;
     count++;
+    if (decoder.logSoFar() !== "") onComplaint?.();
     yield { data, time: latest };
   }
   const exit = await decoder.ended;
+  if (exit.log !== "") onComplaint?.();
   checkDecoderExit(plan, exit, count);
   const damage = describeDamage(plan, exit, count, latest);
   if (damage) onWarning?.(damage);

@@ -14,7 +14,7 @@ export interface PositionedFrame {
 }
 
 export async function* positionFrames(
-  frames: AsyncIterable<Frame>,
+  frames: AsyncIterable<Frame> | Iterable<Frame>,
   { written, stride, settings }: VideoTask,
 ): AsyncGenerator<PositionedFrame> {
   const tick = ratioValue(written.encoding.timeBase);
@@ -38,4 +38,10 @@ export async function* positionFrames(
     }
     yield { frame, index: index++, segment, shownAt: origin + ticks * tick };
   }
+}
+
+/** Frames with no picture, which stand for those of an index. */
+export function blankFrames(times: readonly number[]): Frame[] {
+  const data = new Uint8Array();
+  return times.map((time) => ({ data, time }));
 }

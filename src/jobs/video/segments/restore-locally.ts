@@ -1,12 +1,13 @@
-// Restores the unfinished segments on this machine, as one stream; only the encoder restarts for each segment. A
-// resumed job decodes from the start too, since that is cheap and a seek may give other frames.
+// Restores the unfinished segments on this machine, as one stream; only the encoder restarts for each segment.
 import type { Frame } from "../../../video/frame/format.js";
 import type { MapWriter } from "../../map-files.js";
 import type { RestoredFrame } from "../pipeline.js";
 import { runsOf } from "../../pool/streams.js";
-import { decodeFrames, restoreFrames, type VideoTask } from "../task.js";
+import { restoreFrames, type VideoTask } from "../task.js";
 import { type PositionedFrame, positionFrames } from "./frame-positions.js";
-import { frameCount, saveSegment, type Segment } from "./segment-files.js";
+import { resumedFrames } from "./resumed-frames.js";
+import { frameCount, leadingSegments, saveSegment, type Segment } from "./segment-files.js";
+import { saveSideBySide } from "./side-by-side.js";
 
 export interface SegmentWork {
   readonly task: VideoTask;
@@ -32,16 +33,20 @@ function coverageOf(finished: readonly Segment[], stride: number): (index: numbe
   return (index, margin) => runs.some(({ from, to }) => index - margin >= from && index + margin < to);
 }
 
-/** Gives the segments that it made. */
+/** Gives all the segments. */
 export async function restoreLocally(work: SegmentWork): Promise<Segment[]> {
-  const { task, folder, finished, signal, onMaps, onWarning, onRestored, onProgress } = work;
+  const { task, folder, signal, onMaps, onWarning, onRestored, onProgress } = work;
+  const leading = leadingSegments(work.finished);
+  const finished = work.finished.filter((segment) => !segment.isIndexed || leading.includes(segment));
+  let isClean = true;
   const isCovered = coverageOf(finished, task.stride);
   const indices: number[] = [];
   const due: Pick<PositionedFrame, "segment" | "shownAt">[] = [];
 
   // Finished frames are skipped, except within the overlap of an unfinished one, so no output frame sees the gap.
   async function* needed(signal: AbortSignal): AsyncGenerator<Frame> {
-    for await (const { frame, index, ...place } of positionFrames(decodeFrames(task, { signal, onWarning }), task)) {
+    const frames = resumedFrames(task, finished, { signal, onWarning, onComplaint: () => (isClean = false) });
+    for await (const { frame, index, ...place } of positionFrames(frames, task)) {
       if (isCovered(index, task.overlap)) continue;
       indices.push(index);
       if (!isCovered(index, 0) && place.shownAt !== undefined) due.push(place);
@@ -61,9 +66,9 @@ export async function restoreLocally(work: SegmentWork): Promise<Segment[]> {
     }
   }
 
-  const made: Segment[] = [];
-  for await (const { key, items } of runsOf(restored(), ({ segment }) => segment)) {
-    made.push(await saveSegment(task.written, { folder, first: key }, items, signal));
-  }
-  return made;
+  const runs = runsOf(restored(), ({ segment }) => segment);
+  const made = await saveSideBySide(runs, task.resources, (first, frames) =>
+    saveSegment(task.written, { folder, first, marks: () => ({ isClean }) }, frames, signal),
+  );
+  return [...finished, ...made];
 }

@@ -5,9 +5,10 @@ import { mkdir, readdir, readFile, rm, stat, writeFile } from "node:fs/promises"
 import { join } from "node:path";
 import { z } from "zod";
 import { UnsmearError } from "../../../errors.js";
-import { moveFile, remove } from "../../../media/files.js";
+import { moveFile, remove, statIfPresent } from "../../../media/files.js";
 import { isPictures } from "../../../media/containers/containers.js";
 import { encode, type EncodedSegment } from "../../../media/video/encode.js";
+import { SAME_MOMENT } from "../../../media/video/frame-index.js";
 import type { Plan } from "../../../media/plan/plan.js";
 import type { Frame } from "../../../video/frame/format.js";
 import type { RestoredFrame } from "../pipeline.js";
@@ -21,6 +22,10 @@ const Record = z.object({
   shutter: z.number(),
   /** One for each frame that was restored. In a record without them, every frame counts as restored. */
   blurLengths: z.array(z.number()).optional(),
+  /** Set if the decoder is known to have found no damage in its frames. */
+  isClean: z.boolean().optional(),
+  /** Set if `first` comes from the file's index. It is right only if every earlier frame of the index decodes. */
+  isIndexed: z.boolean().optional(),
   file: z.string().regex(/^\d+-[0-9a-f]+\.segment$/),
   sha1: z.string(),
 });
@@ -44,10 +49,17 @@ async function digestOf(path: string): Promise<string> {
   return hash.digest("hex");
 }
 
+export interface SegmentPlace {
+  readonly folder: string;
+  readonly first: number;
+  /** Asked once the segment is encoded. */
+  readonly marks?: () => Pick<Segment, "isClean" | "isIndexed">;
+}
+
 /** Encodes a segment. Two machines may do so at once: each has its own file, and the later record wins. */
 export async function saveSegment(
   plan: Plan,
-  { folder, first }: { folder: string; first: number },
+  { folder, first, marks }: SegmentPlace,
   outcomes: AsyncIterable<RestoredFrame>,
   signal?: AbortSignal,
 ): Promise<Segment> {
@@ -66,7 +78,17 @@ export async function saveSegment(
     if (isPictures(plan.container)) await mkdir(path);
     const { frames: count, start, last } = await encode(plan, frames(), path, signal);
     const shutter = median(shutters);
-    const record = { first, frames: count, start, last, shutter, blurLengths, file, sha1: await digestOf(path) };
+    const record = {
+      first,
+      frames: count,
+      start,
+      last,
+      shutter,
+      blurLengths,
+      ...marks?.(),
+      file,
+      sha1: await digestOf(path),
+    };
     await writeFile(`${path}.record`, JSON.stringify(record));
     await moveFile(`${path}.record`, recordPath(folder, first));
     return { ...record, path };
@@ -74,6 +96,10 @@ export async function saveSegment(
     await remove(path);
     throw error;
   }
+}
+
+export async function isRecorded(folder: string, first: number): Promise<boolean> {
+  return (await statIfPresent(recordPath(folder, first))) !== undefined;
 }
 
 /** The `first` of each segment that has a record. */
@@ -90,8 +116,25 @@ export async function loadSegment(folder: string, first: number): Promise<Segmen
   } catch {
     // An unreadable segment is treated as damaged.
   }
-  await rm(recordPath(folder, first), { force: true });
+  await forgetSegment(folder, first);
   return undefined;
+}
+
+export async function forgetSegment(folder: string, first: number): Promise<void> {
+  await rm(recordPath(folder, first), { force: true });
+}
+
+/** Whether the segment begins with the frame of that index and output time. */
+export function fitsPlace({ first, start }: Segment, index: number, shownAt: number): boolean {
+  return first === index && Math.abs(start - shownAt) < SAME_MOMENT;
+}
+
+/** Those that run from the first frame with no gap. */
+export function leadingSegments(segments: readonly Segment[]): Segment[] {
+  let next = 0;
+  return segments
+    .toSorted((a, b) => a.first - b.first)
+    .filter(({ first, frames }) => first === next && (next += frames));
 }
 
 export function frameCount(segments: readonly Segment[]): number {
