@@ -23,6 +23,7 @@ const program = new Command("unsmear")
 /** In the order of the help. `files`, the default, comes last since it lists the others. */
 const commands = new Map([
   ["video", async () => (await import("./commands/video.js")).addVideoCommand],
+  ["preview", async () => (await import("./commands/preview.js")).addPreviewCommand],
   ["photo", async () => (await import("./commands/photo.js")).addPhotoCommand],
   ["burst", async () => (await import("./commands/burst.js")).addBurstCommand],
   ["pair", async () => (await import("./commands/pair.js")).addPairCommand],

@@ -1,4 +1,4 @@
-import { renderPage } from "./page.js";
+import { escapeHtml, renderPage } from "./page.js";
 
 /** The metrics of one frame on one side. PSNR and SSIM need --truth. */
 export interface Metrics {
@@ -13,6 +13,8 @@ export interface Comparison {
   readonly height: number;
   /** For each frame, before and after. Pictures are data URLs. */
   readonly frames: readonly (readonly (Metrics & { readonly picture: string })[])[];
+  /** For each frame, in seconds, if they are not consecutive. */
+  readonly times?: readonly number[];
 }
 
 function plot({ frames }: Comparison): string {
@@ -30,7 +32,8 @@ ${lines.join("")}<line id="cursor" x1="0.5" x2="0.5" y1="0" y2="100"/></svg>
 <figcaption id="caption">Sharpness of each frame, from ${low.toFixed(1)} to ${high.toFixed(1)}. Comma and full stop step.</figcaption></figure>`;
 }
 
-export function comparePage(before: string, after: string, comparison: Comparison): string {
+/** The names and the note are plain text. */
+export function comparePage(before: string, after: string, comparison: Comparison, note?: string): string {
   const { length } = comparison.frames;
   const stepping = `<button id="back" aria-label="Previous frame">&lt;</button><button id="on" aria-label="Next frame">&gt;</button>
 <label>Frame <input id="frame" type="range" min="1" max="${length}" value="1"></label>`;
@@ -41,7 +44,7 @@ export function comparePage(before: string, after: string, comparison: Compariso
     before,
     after,
     picture: "img",
-    controls,
+    controls: note ? `${controls}<p id="note">${escapeHtml(note)}</p>` : controls,
     script: "compare",
     data: comparison,
   });

@@ -29,7 +29,7 @@ button[aria-pressed="true"] { background: var(--after); color: #000; }
 label { display: flex; flex: 1 1 120px; gap: 8px; align-items: center; }
 input { flex: 1; min-width: 0; height: 44px; }
 output { font-variant-numeric: tabular-nums; }
-figure { flex: 1 0 100%; margin: 0; }
+figure, p { flex: 1 0 100%; margin: 0; }
 figcaption { font-size: 13px; color: #a9afb8; }
 svg { display: block; width: 100%; height: min(72px, 12vh); background: #1d2025; cursor: pointer; }
 svg * { fill: none; stroke: #fff; stroke-width: 2; vector-effect: non-scaling-stroke; }

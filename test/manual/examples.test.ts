@@ -30,7 +30,19 @@ const blocksOf = (language) =>
     ),
   );
 
-const COMMANDS = ["files", "video", "photo", "burst", "pair", "live", "compare", "worker", "methods", "doctor"];
+const COMMANDS = [
+  "files",
+  "video",
+  "preview",
+  "photo",
+  "burst",
+  "pair",
+  "live",
+  "compare",
+  "worker",
+  "methods",
+  "doctor",
+];
 const helps = await Promise.all(
   COMMANDS.map(async (command) => (await unsmear([command, "--help"])).stdout.split("Examples:")[1]),
 );

@@ -1,19 +1,15 @@
 // `unsmear compare`: a page, or a side-by-side video.
 import { writeFile } from "node:fs/promises";
 import { basename, extname } from "node:path";
-import { badOption, OptionError, UnsmearError } from "../../errors.js";
-import { subtract } from "../../imaging/core/arithmetic.js";
-import { psnr, sharpness, ssim } from "../../imaging/core/metrics.js";
-import { recycling } from "../../imaging/core/plane.js";
-import { readSamples } from "../../imaging/core/samples.js";
+import { badOption, OptionError } from "../../errors.js";
 import { findFfmpegWith } from "../../media/ffmpeg/ffmpeg.js";
 import { writeOutput } from "../../media/output.js";
-import type { DisplayedFrame } from "../../media/video/display.js";
 import { writeSideBySide } from "../../media/video/side-by-side.js";
 import { compareSchema } from "../../options/compare.js";
 import { checkOptions, type OptionsOf } from "../../options/schema.js";
-import { comparePage, type Comparison, type Metrics } from "../../web/compare-page.js";
-import { type CompareInput, dataUrl, openCompareInput, zipFrames } from "./inputs.js";
+import { comparePage, type Metrics } from "../../web/compare-page.js";
+import { illustrate, measureAll } from "./frames.js";
+import { type CompareInput, openCompareInput } from "./inputs.js";
 
 export interface CompareOptions extends OptionsOf<typeof compareSchema> {
   readonly signal?: AbortSignal;
@@ -28,56 +24,7 @@ export interface CompareResult {
   readonly after: Metrics;
 }
 
-/** Limits for each side of a page. */
-const PAGE = { frames: 120, pixels: 60e6, losslessPixels: 4e6 };
 const MUXERS: Record<string, string | undefined> = { ".mp4": "mp4", ".mov": "mov", ".mkv": "matroska" };
-
-function measure(lumas: readonly DisplayedFrame[]): Metrics[] {
-  return recycling(() => {
-    const [before, after, truth] = lumas.map((luma) =>
-      readSamples(luma.data, luma, { zero: 0, one: 1, low: 0, high: 255 }),
-    );
-    return [before, after].map((side) => ({
-      sharpness: sharpness(side),
-      ...(truth && { psnr: psnr(subtract(side, truth)), ssim: ssim(side, truth) }),
-    }));
-  });
-}
-
-async function measureAll(
-  inputs: readonly CompareInput[],
-  forPage: boolean,
-  warn: (message: string) => void,
-): Promise<Metrics[][]> {
-  const all: Metrics[][] = [];
-  const onUneven = (): void =>
-    warn(`The videos differ in length, so only the first ${all.length} frames are compared.`);
-  for await (const lumas of zipFrames(inputs, "luma", onUneven)) {
-    if (forPage && (all.length === PAGE.frames || all.length * lumas[0].data.length > PAGE.pixels)) {
-      warn(`The page holds the first ${all.length} frames. Choose others with --from and --to, or write an .mp4.`);
-      break;
-    }
-    all.push(measure(lumas));
-  }
-  if (all.length === 0) throw new UnsmearError("No frame lies in that time range. Check --from and --to.");
-  return all;
-}
-
-async function illustrate(sides: readonly CompareInput[], measures: readonly Metrics[][]): Promise<Comparison> {
-  const frames: Comparison["frames"][number][] = [];
-  let size = { width: 0, height: 0 };
-  for await (const pair of zipFrames(sides, "rgb")) {
-    const { width, height, aspect } = pair[0];
-    const own = measures[frames.length];
-    const lossless = measures.length * width * height <= PAGE.losslessPixels;
-    size = { width: Math.round(width * aspect), height };
-    frames.push(
-      await Promise.all(pair.map(async (shown, i) => ({ ...own[i], picture: await dataUrl(shown, lossless) }))),
-    );
-    if (frames.length === measures.length) break;
-  }
-  return { ...size, frames };
-}
 
 function meanOf(measures: readonly Metrics[]): Metrics {
   const mean = (name: keyof Metrics): number => measures.reduce((sum, own) => sum + own[name]!, 0) / measures.length;
@@ -109,7 +56,7 @@ export async function compare(
     throw new OptionError("Photos are compared on a page. End the output's name in .html.");
 
   return writeOutput(output, { inputs: inputs.flatMap(({ files }) => files), overwrite }, async (path) => {
-    const measures = await measureAll(inputs, !muxer, onWarning);
+    const measures = await measureAll(inputs, { forPage: !muxer, warn: onWarning });
     if (muxer) {
       const ffmpeg = await findFfmpegWith({ encoders: ["libx264", "aac"] }, `to write ${output}`);
       await writeSideBySide(videos.slice(0, 2), { from, to }, { path, name: output, muxer }, ffmpeg, signal);

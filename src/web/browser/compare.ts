@@ -2,7 +2,7 @@
 import type { Comparison, Metrics } from "../compare-page.js";
 import { byId, onKey, showSize } from "./viewer.js";
 
-const { width, height, frames } = JSON.parse(byId("data").textContent) as Comparison;
+const { width, height, frames, times } = JSON.parse(byId("data").textContent) as Comparison;
 const slider = byId<HTMLInputElement | null>("frame");
 let shown = 0;
 
@@ -15,7 +15,9 @@ function showFrame(index: number): void {
     before[name] !== undefined && `${label} ${before[name].toFixed(digits)} → ${after[name]!.toFixed(digits)}${unit}`;
   const place = slider && `${shown + 1} of ${frames.length}`;
   const scores = [change("sharpness", "sharpness", 1), change("PSNR", "psnr", 2, " dB"), change("SSIM", "ssim", 3)];
-  byId("scores").textContent = [place, ...scores].filter(Boolean).join(" · ");
+  byId("scores").textContent = [place, times && `at ${times[shown].toFixed(2)} s`, ...scores]
+    .filter(Boolean)
+    .join(" · ");
   if (!slider) return;
   slider.valueAsNumber = shown + 1;
   byId("cursor").setAttribute("transform", `translate(${shown})`);
