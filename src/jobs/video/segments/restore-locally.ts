@@ -67,7 +67,7 @@ export async function restoreLocally(work: SegmentWork): Promise<Segment[]> {
   }
 
   const runs = runsOf(restored(), ({ segment }) => segment);
-  const made = await saveSideBySide(runs, task.resources, (first, frames) =>
+  const made = await saveSideBySide(runs, task.resources, (first, frames: AsyncIterable<RestoredFrame>) =>
     saveSegment(task.written, { folder, first, marks: () => ({ isClean }) }, frames, signal),
   );
   return [...finished, ...made];
