@@ -7,6 +7,7 @@ import { writeOutput } from "../../media/output.js";
 import { rangeSeconds, type TimeRange } from "../../media/plan/time-range.js";
 import { ratioValue } from "../../media/ratio.js";
 import type { Source } from "../../media/video/probe.js";
+import { parseSequence } from "../../media/video/sequence.js";
 import type { previewSchema } from "../../options/preview.js";
 import type { OptionsOf } from "../../options/schema.js";
 import { checkVideoOptions } from "../../options/video.js";
@@ -107,7 +108,7 @@ export async function previewVideo(input: string, output: string, options: Previ
   if (!/\.html?$/i.test(output)) throw badOption("the output", "a name that ends in .html", output);
   const settings = checkVideoOptions(options);
   const { signal, describe, onMoment } = options;
-  const extension = /%\d*d/.test(basename(input)) ? ".mkv" : outputExtension(input);
+  const extension = parseSequence(input) ? ".mkv" : outputExtension(input);
   const { plan } = await planVideo(input, `moment${extension}`, settings, signal);
   const { source } = plan;
 

@@ -54,7 +54,7 @@ async function collect(work: SegmentWork, extents: Extents, client: QueueClient)
   } as const;
   const pending = new Map<number, SegmentJob>();
   const segments: Segment[] = [];
-  const isFinished = async ({ first }: SegmentJob): Promise<boolean> => isRecorded(folder, first);
+  const isFinished = ({ first }: SegmentJob): Promise<boolean> => isRecorded(folder, first);
 
   /** A segment that was numbered by a wrong index does not fit, and is done again. */
   async function take({ first, shownAt }: SegmentJob): Promise<void> {

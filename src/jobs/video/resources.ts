@@ -12,7 +12,7 @@ export interface Resources {
 
 /** The rest is left to the system and to other programs. */
 const MEMORY_SHARE = 0.75;
-/** Peak bytes, measured from 720p to 8K: a base, and so many for each pixel of a frame. */
+/** Rough estimates of peak bytes: a base, and so many for each pixel of a frame. */
 const JOB_BYTES = { base: 200e6, perPixel: 110 };
 const THREAD_BYTES = { base: 60e6, perPixel: 80 };
 const ENCODER_BYTES = { base: 50e6, perPixel: 60 };
