@@ -8,9 +8,10 @@ import { createPlane, type Plane } from "../../src/imaging/core/plane.js";
 import { normalPlane, type Random, seededRandom } from "../../src/imaging/core/random.js";
 import { pasteRegion } from "../../src/imaging/core/regions.js";
 import { tilesOf, wholeOf } from "../../src/imaging/core/tiling.js";
-import { average, dataPath, printTable } from "../support.js";
+import { blurRegion } from "../../src/imaging/operators/blur.js";
+import { average, dataPath, ffmpeg, printTable } from "../support.js";
 import { shiftedPsnr } from "./scores.js";
-import { blurred, loadGrey, ShotFolder } from "./shots.js";
+import { loadGrey, ShotFolder, upTo } from "./shots.js";
 
 interface ExposurePair {
   readonly long: string;
@@ -21,6 +22,8 @@ interface ExposurePair {
 /** The synthetic set-up of Tallón et al. 2013. The paper does not give its kernels, so ours are random. */
 const TALLON = { width: 800, height: 600, blockSide: 200, shakeLength: 13, gamma: 2.2, darkening: 64, snrDb: 10 };
 const TALLON_PHOTOS = 4;
+/** Among the poster's frames. */
+const SHARPEST = 4;
 
 /** A path of that length whose heading drifts at random. */
 function randomShake(length: number, random: Random): Plane {
@@ -42,7 +45,7 @@ async function tallonPair(shots: ShotFolder, photo: string, random: Random): Pro
   const truth = await loadGrey(await sharp(photo).resize(width, height).png().toBuffer());
   const long = createPlane(truth);
   for (const block of tilesOf(truth, blockSide)) {
-    pasteRegion(long, blurred(truth, randomShake(shakeLength, random)), wholeOf(truth), block);
+    pasteRegion(long, blurRegion(truth, randomShake(shakeLength, random)), wholeOf(truth), block);
   }
   const dark = mapPlane(truth, (i) => truth.data[i] ** gamma / darkening);
   const noisy = add(dark, normalPlane(dark, random, Math.sqrt(variance(dark) / 10 ** (snrDb / 10))));
@@ -61,6 +64,15 @@ async function pairRow(shots: ShotFolder, name: string, pairs: readonly Exposure
   return [name, ...[average(before), average(after), leastGain].map((value) => value.toFixed(2))];
 }
 
+/** Shifted by up to 12 pixels and turned by up to a degree. Bilinear interpolation softens it too. */
+function movedFrame(shots: ShotFolder, frame: string, random: Random): string {
+  const [x, y, angle] = [12, 12, Math.PI / 180].map((most) => most * (2 * random() - 1));
+  const shift = `perspective=${[0, 1, 2, 3].map((i) => `${x}+W*${i % 2}:${y}+H*${i >> 1}`).join(":")}`;
+  const path = shots.newPath();
+  ffmpeg("-i", frame, "-vf", `format=gbrp,${shift}:interpolation=cubic,rotate=${angle}`, path);
+  return path;
+}
+
 async function burstRows(shots: ShotFolder, poster: string): Promise<string[][]> {
   const truth = await loadGrey(`${poster}/tripod.jpg`);
   const frames = readdirSync(`${poster}/frames`)
@@ -68,8 +80,16 @@ async function burstRows(shots: ShotFolder, poster: string): Promise<string[][]>
     .map((name) => `${poster}/frames/${name}`);
   const scoreOf = async (path: string): Promise<number> => shiftedPsnr(await loadGrey(path), truth);
   const bestFrame = Math.max(...(await Promise.all(frames.map(scoreOf)))).toFixed(2);
+  const merged = async (...words: string[]): Promise<number> =>
+    shiftedPsnr(await shots.run(["burst", ...words]), truth);
+  const byReference: number[] = [];
+  for (const number of upTo(frames.length)) byReference.push(await merged(...frames, "--reference", String(number)));
+  const random = seededRandom(1);
+  const moved = frames.map((frame, i) => (i === SHARPEST ? frame : movedFrame(shots, frame, random)));
   return [
-    ["`burst`, poster", bestFrame, shiftedPsnr(await shots.run(["burst", ...frames]), truth).toFixed(2), ""],
+    ["`burst`, poster", bestFrame, (await merged(...frames)).toFixed(2), ""],
+    ["with the worst reference", bestFrame, Math.min(...byReference).toFixed(2), ""],
+    ["with the other frames shifted and turned", bestFrame, (await merged(...moved)).toFixed(2), ""],
     ["the authors' result, poster", bestFrame, (await scoreOf(`${poster}/fba-authors.jpg`)).toFixed(2), ""],
   ];
 }

@@ -7,13 +7,13 @@ import { seededRandom } from "../../src/imaging/core/random.js";
 import { denoise } from "../../src/imaging/operators/denoise.js";
 import { halve } from "../../src/imaging/operators/resample.js";
 import { labelBlur } from "../../src/photo/methods/non-uniform/blur-map.js";
+import { blurRegion } from "../../src/imaging/operators/blur.js";
 import { average, dataPath, printTable, seconds } from "../support.js";
 import { bicubic, leftHalfFrom, photonsOf, printedPage, rolled } from "./degradations.js";
 import { hasPhotoData } from "./methods.js";
 import { BLIND_NOTES, KNOWN_KERNEL_NOTES } from "./papers.js";
 import { plainPsnr, shiftedPsnr } from "./scores.js";
 import {
-  blurred,
   levinKernel,
   levinShots,
   loadGrey,
@@ -62,7 +62,7 @@ async function tasksWithExamples(shotFolder: ShotFolder): Promise<Task[]> {
   for (const page of upTo(6)) await shotFolder.save(await printedPage(random), 0, join(pages, `${page}.png`));
   const unseen = await Promise.all(upTo(12).map((i) => loadGrey(face(20 + i, 10 - (i % 2)))));
   const shake = (i: number): string => levinKernel([1, 2, 3, 5][i % 4]);
-  const shaken = (truth: Plane, i: number): Plane => blurred(truth, readMatrix(shake(i)));
+  const shaken = (truth: Plane, i: number): Plane => blurRegion(truth, readMatrix(shake(i)));
   const known = await shootAll(shotFolder, unseen, shaken, 0.01, shake);
   const print = await shootAll(shotFolder, [await printedPage(random), await printedPage(random)], shaken, 0.01, shake);
   const blocks = async ({ path }: Shot): Promise<Plane> =>
@@ -104,7 +104,7 @@ async function tasksOnSet12(shotFolder: ShotFolder): Promise<Task[]> {
     shootAll(
       shotFolder,
       small,
-      (truth) => blurred(truth, shaped(shape)),
+      (truth) => blurRegion(truth, shaped(shape)),
       noise,
       () => shape,
     );
@@ -142,7 +142,7 @@ async function tasksOnSet12(shotFolder: ShotFolder): Promise<Task[]> {
       shots: await shootAll(
         shotFolder,
         small,
-        (truth) => photonsOf(blurred(truth, shaped(photon)), 1 / 255, random),
+        (truth) => photonsOf(blurRegion(truth, shaped(photon)), 1 / 255, random),
         10 / 255,
         () => photon,
       ),
@@ -154,7 +154,7 @@ async function tasksOnSet12(shotFolder: ShotFolder): Promise<Task[]> {
       shots: await shootAll(
         shotFolder,
         small,
-        (truth) => blurred(truth, createPlane({ width: 3, height: 3 }, 1 / 9)),
+        (truth) => blurRegion(truth, createPlane({ width: 3, height: 3 }, 1 / 9)),
         15 / 255,
         () => box,
       ),
@@ -212,7 +212,7 @@ async function printBlurMap(shotFolder: ShotFolder): Promise<void> {
     const shots = await shootAll(
       shotFolder,
       truths,
-      (truth) => leftHalfFrom(blurred(truth, shaped(shape)), truth),
+      (truth) => leftHalfFrom(blurRegion(truth, shaped(shape)), truth),
       0.003,
     );
     const inputs = await Promise.all(shots.map(({ path }) => loadGrey(path)));

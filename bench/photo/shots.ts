@@ -8,8 +8,7 @@ import sharp from "sharp";
 import { add } from "../../src/imaging/core/arithmetic.js";
 import type { Plane } from "../../src/imaging/core/plane.js";
 import { normalPlane, seededRandom } from "../../src/imaging/core/random.js";
-import { cutRegion } from "../../src/imaging/core/regions.js";
-import { innerBlur } from "../../src/imaging/operators/blur.js";
+import { blurRegion } from "../../src/imaging/operators/blur.js";
 import { packageFile } from "../../src/package-root.js";
 import { dataPath } from "../support.js";
 
@@ -37,14 +36,6 @@ export function readMatrix(path: string): Plane {
     .split("\n")
     .map((line) => line.trim().split(/\s+/).map(Number));
   return { data: Float32Array.from(rows.flat()), width: rows[0].length, height: rows.length };
-}
-
-/** Borders repeat outwards. */
-export function blurred(truth: Plane, kernel: Plane): Plane {
-  const left = -(kernel.width >> 1);
-  const top = -(kernel.height >> 1);
-  const around = { left, top, width: truth.width - 2 * left, height: truth.height - 2 * top };
-  return innerBlur(kernel, around).apply(cutRegion(truth, around));
 }
 
 /** Writes shots into a folder, and runs the built command on them. */
@@ -120,7 +111,7 @@ export async function set12Shots(shotFolder: ShotFolder, noise: number, rounds =
     for (const number of upTo(12)) {
       const truth = await set12(number);
       const kernel = levinKernel(1 + ((number + round) % 8));
-      shots.push({ path: await shotFolder.save(blurred(truth, readMatrix(kernel)), noise), truth, kernel });
+      shots.push({ path: await shotFolder.save(blurRegion(truth, readMatrix(kernel)), noise), truth, kernel });
     }
   }
   return shots;

@@ -4,6 +4,8 @@ import { crc32 } from "node:zlib";
 import sharp from "sharp";
 import { expect, test } from "vitest";
 import { warp } from "../../src/imaging/motion/warp.js";
+import { shiftedPsnr } from "../../bench/photo/scores.js";
+import { gaussian } from "../../src/imaging/operators/filters.js";
 import { deblurPhoto, fusePair, mergeBurst } from "../../src/index.js";
 import { readKernel, writeKernel } from "../../src/media/kernel-file.js";
 import { kernelShape } from "../../src/deconvolution/kernel-shapes.js";
@@ -11,7 +13,7 @@ import { unsmear } from "../support/cli.js";
 import { ffprobe, makeClip, picture, pixels } from "../support/video/clips.js";
 import { texture } from "../support/video/footage.js";
 import { planeOf } from "../support/planes.js";
-import { twoBlurs } from "../support/photo/scenes.js";
+import { discs, twoBlurs } from "../support/photo/scenes.js";
 import { scratchFolders } from "../support/scratch.js";
 import {
   blurred,
@@ -182,6 +184,21 @@ test("a burst is registered, evened out and merged, with no ghost of what moved"
   expect(await mergeBurst([inputs[0], lucky, inputs[1]], join(here, "best.png"))).toMatchObject({ reference: 2 });
 });
 
+test("a burst loses little if its reference is its most blurred frame", async () => {
+  const here = folder();
+  const frames = [hook(3), hook(4, 1), hook(4, 2), hook(17)].map((kernel, i) =>
+    noisy(blurred(scene, kernel), 0.003, i + 1),
+  );
+  const inputs = await Promise.all(frames.map((frame, i) => saveGrey(frame, join(here, `${i}.png`))));
+  const scoreWith = async (reference) => {
+    await mergeBurst(inputs, join(here, `out-${reference}.png`), { reference });
+    return shiftedPsnr(await loadChannel(join(here, `out-${reference}.png`)), scene);
+  };
+  const best = await scoreWith(1);
+  expect(best).toBeGreaterThan(shiftedPsnr(frames[0], scene) + 1);
+  expect(await scoreWith(4)).toBeGreaterThan(best - 1);
+});
+
 test("a pair is fused alike in either order", async () => {
   const here = folder();
   const long = await saveGrey(shaken, join(here, "a.png"));
@@ -190,6 +207,28 @@ test("a pair is fused alike in either order", async () => {
   await fusePair(long, short, join(here, "2.png"));
   expect(readFileSync(join(here, "1.png"))).toEqual(readFileSync(join(here, "2.png")));
   expect(decibels(await loadChannel(join(here, "1.png")), scene)).toBeGreaterThan(decibels(shaken, scene) + 6);
+});
+
+test("a pair comes out clean even if demosaicing has spread the noise into blotches", async () => {
+  const here = folder();
+  const truth = discs(200, 1, 20);
+  const blotches = (seed) =>
+    gaussian(
+      noisy(
+        planeOf(200, 200, () => 0),
+        0.06,
+        seed,
+      ),
+      1.2,
+    ).data;
+  const short = [1, 2, 3]
+    .map(blotches)
+    .map((grain) => mapped(truth, (value, x, y) => 0.3 * value + grain[200 * y + x]));
+  const long = noisy(blurred(truth, hook(13)), 0.003);
+  await pictureOf(short).toFile(join(here, "short.png"));
+  await pictureOf([long, long, long]).toFile(join(here, "long.png"));
+  await fusePair(join(here, "long.png"), join(here, "short.png"), join(here, "out.png"));
+  expect(decibels(await loadChannel(join(here, "out.png")), truth)).toBeGreaterThan(decibels(long, truth) + 3);
 });
 
 test("video --dual-exposure writes a frame for each pair, at half the rate", async () => {

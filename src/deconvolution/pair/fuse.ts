@@ -7,31 +7,22 @@ import { estimateNoise } from "../../imaging/core/noise.js";
 import { createPlane, type Plane, recycling } from "../../imaging/core/plane.js";
 import { cutRegion, type Region } from "../../imaging/core/regions.js";
 import { addInto, clamp, grow, hannWindow, overlappingPatches, within } from "../../imaging/core/tiling.js";
-import { innerBlur } from "../../imaging/operators/blur.js";
 import { shrinkBlocks } from "../../imaging/operators/denoise.js";
-import { boxMean } from "../../imaging/operators/filters.js";
+import { boxMean, localPower } from "../../imaging/operators/filters.js";
 import { halve } from "../../imaging/operators/resample.js";
 import { pruneKernel, reachOf, tapsOf } from "../kernel.js";
+import type { Exposures } from "./exposures.js";
+import { type Fusion, provenKernel, residualOf, type SolvedPatch, whereItMatters, withResidual } from "./caution.js";
 import { patchKernel } from "./patch-kernel.js";
 import { solvePatch } from "./patch-solve.js";
 
-/** Registered and alike in tone. Each list holds luma, then any colour differences. */
-export interface Exposures {
-  readonly long: readonly Plane[];
-  /** 1 where the long exposure was seen, and is not clipped. */
-  readonly usable: Plane;
-  readonly short: readonly Plane[];
-  /** The deviation of the short exposure's noise. */
-  readonly sigma: readonly Plane[];
-  readonly denoised: readonly Plane[];
+/** Tests replace these, to show what each is worth. */
+interface PatchSteps {
+  readonly findKernel?: typeof patchKernel;
+  readonly solve?: typeof solvePatch;
 }
 
-export interface Fusion {
-  readonly planes: Plane[];
-  /** 1 where the long exposure was used, 0 where the short one was only denoised. */
-  readonly trust: Plane;
-}
-
+const SHORTEST_REACH = 4;
 const LONGEST_REACH = 48;
 const SEARCH_SIDE = 200;
 const SMALLEST_PATCH = 112;
@@ -50,25 +41,18 @@ function blurReach({ long, denoised, usable }: Exposures): number {
       const kernel = patchKernel(sharp, blurred, patch, multiply(cutRegion(weight, patch), hannWindow(patch)), radius);
       return reachOf(tapsOf(pruneKernel(kernel, 0.15, 0.25) ?? kernel));
     });
-    return clamp(2 * reaches.sort((a, b) => a - b)[Math.floor(0.5 * reaches.length)] + 3, 4, LONGEST_REACH);
+    return clamp(
+      2 * reaches.sort((a, b) => a - b)[Math.floor(0.5 * reaches.length)] + 3,
+      SHORTEST_REACH,
+      LONGEST_REACH,
+    );
   });
-}
-
-function localPower(plane: Plane, radius: number): Plane {
-  return boxMean(multiply(plane, plane), radius);
 }
 
 /** The local mean of |k∗guess − long|², relative to what the noise in the guess would give. */
 function misfitOf(guess: Plane, { long, sigma }: Exposures, kernel: Plane, region: Region, longNoise: number): Plane {
   return recycling(() => {
-    const reach = kernel.width >> 1;
-    const around = {
-      left: region.left - reach,
-      top: region.top - reach,
-      width: region.width + 2 * reach,
-      height: region.height + 2 * reach,
-    };
-    const residual = subtract(innerBlur(kernel, around).apply(cutRegion(guess, around)), cutRegion(long[0], region));
+    const residual = residualOf(guess, long[0], kernel, region);
     const deviation = cutRegion(sigma[0], region);
     const expected = scale(multiply(deviation, deviation), dot(kernel, kernel), longNoise ** 2 + 0.01 ** 2);
     return divide(localPower(residual, 4), expected, 0);
@@ -89,15 +73,15 @@ function pass(
   guess: readonly Plane[],
   reach: number,
   last: boolean,
-  findKernel: typeof patchKernel,
+  { findKernel = patchKernel, solve = solvePatch }: PatchSteps,
 ): Fusion {
   const { long, usable, short, sigma, denoised } = exposures;
   const longNoise = long.map(estimateNoise);
   const sums = (last ? long : [long[0]]).map((plane) => createPlane(plane));
   const weights = createPlane(usable);
   const windows = createPlane(usable);
-  for (const patch of overlappingPatches(usable, clamp(8 * reach, SMALLEST_PATCH, 256))) {
-    recycling(() => {
+  const patches = overlappingPatches(usable, clamp(8 * reach, SMALLEST_PATCH, 256)).map((patch) =>
+    recycling((): SolvedPatch => {
       const region = grow(patch, reach, usable);
       const inside = within(patch, region);
       const window = hannWindow(patch);
@@ -117,30 +101,35 @@ function pass(
         const observation = { blurred: cut(long[i]), weight };
         const noise = { long: longNoise[i] ** 2, short: mean(localPower(cutRegion(sigma[i], patch), 0)) };
         const problem = { long: observation, short: cut(short[i]), start: cut(guess[i]), kernel, noise };
-        return solvePatch(problem, i === 0 ? LUMA_ROUNDS : 4);
+        return solve(problem, i === 0 ? LUMA_ROUNDS : 4);
       });
       const consistent = consistency(solved[0], cut(short[0]), cut(denoised[0]), cut(sigma[0]));
       const share = multiply(cutRegion(multiply(consistent, boxMean(weight, reach >> 1)), inside), window);
       solved.forEach((plane, i) => addInto(sums[i], multiply(cutRegion(plane, inside), share), patch));
       addInto(weights, share, patch);
       addInto(windows, window, patch);
-    });
-  }
+      return { patch, kernel: provenKernel(exposures, kernel, patch), share };
+    }),
+  );
   const trust = ramp(divide(weights, windows, 0), 0.05, 0.5);
   const planes = guess.map((plane, i) =>
     i < sums.length ? blend(denoised[i], divide(sums[i], weights, 1e-20), trust) : plane,
   );
   const polished = planes.map((plane, i) => {
     if (i >= sums.length) return plane;
-    return shrinkBlocks(plane, scale(sigma[i], NOISE_LEFT), shrinkBlocks(plane, scale(sigma[i], NOISE_LEFT)));
+    const left = scale(sigma[i], NOISE_LEFT);
+    return withResidual(shrinkBlocks(plane, left, shrinkBlocks(plane, left)), long[i], patches, weights, trust);
   });
   return { planes: polished, trust };
 }
 
-export function fuse(exposures: Exposures, findKernel = patchKernel): Fusion {
+export function fuse(exposures: Exposures, steps: PatchSteps = {}): Fusion {
   return recycling(() => {
     const reach = blurReach(exposures);
-    const guess = recycling(() => pass(exposures, exposures.denoised, reach, false, findKernel).planes);
-    return pass(exposures, guess, reach, true, findKernel);
+    const guess = recycling(() => pass(exposures, exposures.denoised, reach, false, steps).planes);
+    const fusion = pass(exposures, guess, reach, true, steps);
+    // A blur of a pixel or so is smaller than the errors of its kernels.
+    const sure = reach > SHORTEST_REACH ? fusion.trust : createPlane(fusion.trust);
+    return { ...fusion, planes: whereItMatters({ ...fusion, trust: sure }, exposures) };
   });
 }

@@ -18,8 +18,8 @@ export interface PatchProblem {
   readonly noise: { readonly long: number; readonly short: number };
 }
 
-/** λ. The paper tries eleven values in each patch, and settles between 0.4 and 0.8. */
-const TV_SHARE = 0.7;
+/** λ and 1 − λ. The paper tries eleven values of λ in each patch, and settles between 0.4 and 0.8. */
+const PRIORS = { tv: 0.7, sar: 0.3 };
 /** Gradients below this are zeroed in each round. */
 const THRESHOLD = 0.03;
 const MIN_VARIANCE = (0.5 / 255) ** 2;
@@ -27,7 +27,11 @@ const ROUNDS_PER_ESTIMATE = 4;
 
 const meanSquare = (plane: Plane): number => dot(plane, plane) / plane.data.length;
 
-export function solvePatch({ long, short, start, kernel, noise }: PatchProblem, rounds: number): Plane {
+export function solvePatch(
+  { long, short, start, kernel, noise }: PatchProblem,
+  rounds: number,
+  priors = PRIORS,
+): Plane {
   return recycling(() => {
     const solver = new Deconvolver(long, kernel);
     const { sharp } = solver;
@@ -45,18 +49,19 @@ export function solvePatch({ long, short, start, kernel, noise }: PatchProblem, 
           const residual = multiply(subtract(solver.inside(solver.reblurred()), long.blurred), long.weight);
           // The paper drops the posterior variance from Eq. 24 to 27, so a β can diverge. The measured noise bounds it
           // here.
+          const shortVariance = Math.max(meanSquare(subtract(x, short)), noise.short, MIN_VARIANCE);
           weights = {
             variance: Math.max(meanSquare(residual), noise.long, MIN_VARIANCE),
-            beta2: 1 / Math.max(noise.short, MIN_VARIANCE),
+            beta2: 1 / shortVariance,
             alpha1: 0.5 / (mean(magnitude(...periodicGradient(x))) + Math.sqrt(noise.short) * 0.1 + 1e-3),
             alpha2: 1 / (meanSquare(hardThresholdGradient(x, 0)) + noise.short + 1e-4),
           };
         }
         const { variance, beta2, alpha1, alpha2 } = weights;
         solver.refit(4 * Math.sqrt(variance));
-        const split = (TV_SHARE * alpha1) / THRESHOLD;
+        const split = (priors.tv * alpha1) / THRESHOLD;
         const target = combine(shrinkVariation(sharp, duals, THRESHOLD), split, seen, beta2);
-        solver.solve(target, combine(scale(laplacian, split, beta2), 1, bend, (1 - TV_SHARE) * alpha2), variance);
+        solver.solve(target, combine(scale(laplacian, split, beta2), 1, bend, priors.sar * alpha2), variance);
       });
     }
     return solver.inside();

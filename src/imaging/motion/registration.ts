@@ -1,7 +1,7 @@
 // Registers one shot to another: a homography for the camera's rotation, then local flow for parallax and rolling
 // shutter. Motion is estimated on small copies, where noise and blur hardly differ between the shots.
-import { add, blend, divide, maxAbs, multiply, ramp, scale, subtract } from "../core/arithmetic.js";
-import { type Plane, recycling, type Size } from "../core/plane.js";
+import { add, blend, divide, maxAbs, mean, multiply, ramp, scale, subtract } from "../core/arithmetic.js";
+import { createPlane, type Plane, recycling, type Size } from "../core/plane.js";
 import { type Raster, readColours } from "../core/raster.js";
 import { cutRegion, type Region } from "../core/regions.js";
 import { grow, within } from "../core/tiling.js";
@@ -59,6 +59,16 @@ export function cameraMotion(reference: Plane, other: Plane): Flow {
     }
     return rigid;
   });
+}
+
+/**
+ * The shift by whole pixels that stands for `rigid`, if that differs from place to place by less than `tolerance` pixels.
+ * Any other motion has to interpolate.
+ */
+export function wholeShift(rigid: Flow, factor: number, tolerance: number): Flow | undefined {
+  if ([rigid.u, rigid.v].some((part) => factor * maxAbs(scale(part, 1, -mean(part))) > tolerance)) return undefined;
+  const [u, v] = [rigid.u, rigid.v].map((part) => createPlane(part, Math.round(factor * mean(part)) / factor));
+  return { u, v };
 }
 
 /** `rigid`, corrected by smooth local flow wherever that makes the pictures clearly more alike. */

@@ -2,7 +2,7 @@
 // Blurring is convolution: a point of light becomes a copy of the kernel.
 import { createPlane, type Plane, recycling, type Size } from "../core/plane.js";
 import { cutRegion, type Region } from "../core/regions.js";
-import { padWithZeros } from "../core/tiling.js";
+import { padWithZeros, wholeOf } from "../core/tiling.js";
 import { conjugateProduct, fastSize, fft, inverseFft, product, type Spectrum } from "./fourier.js";
 
 /** A linear blur A, border rule included. Neither method changes its argument or the operator. */
@@ -63,4 +63,12 @@ export function innerBlur(kernel: Plane, size: Size): Blur {
     adjoint: (blurred) =>
       recycling(() => cutRegion(periodic.adjoint(padWithZeros(blurred, padded, inner)), { ...size, left: 0, top: 0 })),
   };
+}
+
+/** A region of the blurred plane, whose borders repeat outwards. */
+export function blurRegion(plane: Plane, kernel: Plane, { left, top, width, height } = wholeOf(plane)): Plane {
+  const x = kernel.width >> 1;
+  const y = kernel.height >> 1;
+  const around = { left: left - x, top: top - y, width: width + 2 * x, height: height + 2 * y };
+  return recycling(() => innerBlur(kernel, around).apply(cutRegion(plane, around)));
 }

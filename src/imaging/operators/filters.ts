@@ -43,6 +43,10 @@ export function gaussian(plane: Plane, sigma: number): Plane {
   );
 }
 
+export function localPower(plane: Plane, radius: number): Plane {
+  return boxMean(multiply(plane, plane), radius);
+}
+
 /** Central differences, across and down. */
 export function gradient(plane: Plane): [Plane, Plane] {
   const across = scratchPlane(plane);

@@ -50,8 +50,16 @@ async function merge(
       await run("addToBurst", { sums, reference, frame, region });
       onProgress?.(++added / (sections.length * others.length));
     }
-    await run("finishBurst", { out, sums, region, tile });
+    await run("divideSums", { out, sums, region, tile });
   }
+  return out;
+}
+
+async function finish(merged: Raster, reference: Raster | undefined, run: RunTask): Promise<Raster> {
+  const out = sharedCopy(reference ?? merged);
+  const softness = await run("measureSoftness", { merged });
+  const tiles = tilesOf(out, SECTION_SIDE);
+  for (const tile of tiles) await run("finishBurst", { out, merged, reference, softness, tile });
   return out;
 }
 
@@ -77,9 +85,13 @@ export async function mergeBurst(
   return makeStill({ images, inputs, output, began }, { ...settings, signal }, async ({ run, save }) => {
     onProgress?.(0);
     const memory = new SharedArrayBuffer(Math.max(...images.map(rasterBytes)));
-    const reference = settings.reference ?? (await sharpestOf(images, memory, run));
+    // Frames align best to the sharpest, whichever is the reference.
+    const sharpest = await sharpestOf(images, memory, run);
+    const merged = await merge([images[sharpest - 1], ...images.toSpliced(sharpest - 1, 1)], memory, run, onProgress);
+    const reference = settings.reference ?? sharpest;
     const image = images[reference - 1];
-    await save(image, await merge([image, ...images.toSpliced(reference - 1, 1)], memory, run, onProgress));
+    const framing = reference === sharpest ? undefined : sharedCopy(await readRaster(image), memory);
+    await save(image, await finish(merged, framing, run));
     return { inputs, reference };
   });
 }

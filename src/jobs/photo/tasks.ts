@@ -2,10 +2,13 @@
 import { calibrate, type Calibration, type Pair, shortness } from "../../deconvolution/pair/exposures.js";
 import { restorePairTile } from "../../deconvolution/pair/tiles.js";
 import { recycling, releasingPlanes } from "../../imaging/core/plane.js";
-import { colourCount, type Raster, readColours, writeColours } from "../../imaging/core/raster.js";
+import { colourCount, lumaOf, type Raster, readColours, writeColours } from "../../imaging/core/raster.js";
 import type { Region } from "../../imaging/core/regions.js";
-import { accumulate, merged } from "../../photo/burst/accumulation.js";
+import { grow, middleOf } from "../../imaging/core/tiling.js";
+import { accumulate, weightedMean } from "../../photo/burst/accumulation.js";
 import { alignedFrame, sharpnessOf } from "../../photo/burst/frames.js";
+import { framedLike } from "../../photo/burst/reference.js";
+import { type Softness, softnessOf, withoutSoftness } from "../../photo/burst/softness.js";
 import { fuseExposures } from "../../video/dual-exposure.js";
 import type { FrameFormat } from "../../video/frame/format.js";
 
@@ -24,9 +27,29 @@ export function addToBurst(task: { sums: Float32Array; reference: Raster; frame?
   );
 }
 
-export function finishBurst(task: { out: Raster; sums: Float32Array; region: Region; tile: Region }): void {
+export function divideSums(task: { out: Raster; sums: Float32Array; region: Region; tile: Region }): void {
   const { out, sums, region, tile } = task;
-  releasingPlanes(() => writeColours(out, merged(sums, region, colourCount(out)), region, tile));
+  releasingPlanes(() => writeColours(out, weightedMean(sums, region, colourCount(out)), region, tile));
+}
+
+export function measureSoftness({ merged }: { merged: Raster }): Softness {
+  return releasingPlanes(() => softnessOf(lumaOf(readColours(merged, middleOf(merged, 3072)))));
+}
+
+/** With a `reference`, the merged picture is first brought to its framing and tones. */
+export function finishBurst(task: {
+  out: Raster;
+  merged: Raster;
+  reference?: Raster;
+  softness: Softness;
+  tile: Region;
+}): void {
+  const { out, merged, reference, softness, tile } = task;
+  const region = grow(tile, 12, out);
+  releasingPlanes(() => {
+    const colours = reference ? framedLike(reference, merged, region) : readColours(merged, region);
+    writeColours(out, withoutSoftness(colours, softness), region, tile);
+  });
 }
 
 export function measureShortness({ shot }: { shot: Raster }): number {

@@ -67,7 +67,7 @@ function sineWindow(): Plane {
   return window;
 }
 
-export function merged(sums: Float32Array, size: Size, colours: number): Plane[] {
+export function weightedMean(sums: Float32Array, size: Size, colours: number): Plane[] {
   const window = sineWindow();
   const padded = Array.from({ length: colours }, () =>
     createPlane({ width: size.width + 2 * SIDE, height: size.height + 2 * SIDE }),

@@ -9,16 +9,19 @@ import {
   coverage,
   enlargedRegion,
   localMotion,
+  type Motion,
   readMoved,
   smallFactor,
 } from "../../imaging/motion/registration.js";
 import { warpAll } from "../../imaging/motion/warp.js";
-import { boxMax, boxMean, edgeStrength, gradient } from "../../imaging/operators/filters.js";
+import { boxMax, boxMean, edgeStrength, gradient, smooth } from "../../imaging/operators/filters.js";
 import { type ToneCurve, toneCurve, withTonesOf } from "../../imaging/operators/histogram-matching.js";
 
 const TONE_RADIUS = 3;
 /** A difference below this is never taken for movement. */
 const GHOST_CONTRAST = 0.03;
+/** Gives back the detail that bicubic interpolation loses on average, so that a moved frame competes fairly. */
+const UNDO_INTERPOLATION = Float32Array.of(1.17, -0.085);
 
 /** The energy of fine edges against that of coarse ones, so that exposure does not count. Noise is averaged away first. */
 export function sharpnessOf(frame: Raster): number {
@@ -42,18 +45,22 @@ function agreement(reference: readonly Plane[], other: readonly Plane[]): Plane 
   return scale(boxMean(boxMax(moving, 4), 2), -1, 1);
 }
 
+/** Small copies of the reference and of a frame, and the flow between them. */
+export interface Comparison extends Motion {
+  readonly target: readonly Plane[];
+  readonly source: readonly Plane[];
+}
+
+export const tonedLike = (source: readonly Plane[], target: readonly Plane[]): Plane =>
+  withTonesOf(lumaOf(source), lumaOf(target), TONE_RADIUS);
+
 /**
  * A region of `frame`, registered to the reference and matched to its tones. Where something moved, or the frame does
  * not reach, the reference's own pixels are used.
  */
-export function alignedFrame(reference: Raster, frame: Raster, region: Region): Plane[] {
+export function laidOver(reference: Raster, frame: Raster, region: Region, comparison: Comparison): Plane[] {
   return recycling(() => {
-    const factor = smallFactor(reference);
-    const [target, source] = [reference, frame].map((raster) => readShrunk(raster, factor));
-    const fixed = lumaOf(target);
-    const moving = withTonesOf(lumaOf(source), lumaOf(target), TONE_RADIUS);
-    const flow = localMotion(fixed, moving, cameraMotion(fixed, moving));
-
+    const { target, source, flow, factor } = comparison;
     const moved = warpAll(source, flow);
     const covered = coverage(flow);
     const curvesWhere = (counted: Plane): ToneCurve[] =>
@@ -71,8 +78,20 @@ export function alignedFrame(reference: Raster, frame: Raster, region: Region): 
 
     const trust = enlargedRegion(trustWith(curves), factor, region);
     const standIn = readColours(reference, region);
-    return readMoved(frame, { flow, factor }, region).map((plane, i) =>
-      blend(standIn[i], applyCurve(plane, curves[i], plane), trust, plane),
-    );
+    const isWhole = [flow.u, flow.v].every(({ data }) => data.every((step) => Number.isInteger(factor * step)));
+    return readMoved(frame, comparison, region)
+      .map((plane) => (isWhole ? plane : smooth(plane, UNDO_INTERPOLATION)))
+      .map((plane, i) => blend(standIn[i], applyCurve(plane, curves[i], plane), trust, plane));
+  });
+}
+
+export function alignedFrame(sharpest: Raster, frame: Raster, region: Region): Plane[] {
+  return recycling(() => {
+    const factor = smallFactor(sharpest);
+    const [target, source] = [sharpest, frame].map((raster) => readShrunk(raster, factor));
+    const fixed = lumaOf(target);
+    const moving = tonedLike(source, target);
+    const flow = localMotion(fixed, moving, cameraMotion(fixed, moving));
+    return laidOver(sharpest, frame, region, { target, source, flow, factor });
   });
 }

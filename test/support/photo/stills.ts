@@ -20,7 +20,7 @@ export function hook(length, turn = 0) {
   return centred(kernelOf(taps.flatMap((tap) => lens.map(([dx, dy]) => ({ ...tap, x: tap.x + dx, y: tap.y + dy })))));
 }
 
-export { blurred } from "../../../bench/photo/shots.js";
+export { blurRegion as blurred } from "../../../src/imaging/operators/blur.js";
 
 export const mapped = (plane, change) =>
   planeOf(plane.width, plane.height, (x, y) => change(plane.data[y * plane.width + x], x, y));

@@ -1,0 +1,18 @@
+// Between a photo's coded values and the light that made them. Blur averages light. A file does not say how its camera
+// bent the tones, so this curve is a typical one.
+import { multiply, scale, squareRoot } from "../imaging/core/arithmetic.js";
+import type { Plane } from "../imaging/core/plane.js";
+
+/** Keeps the inverse from amplifying errors in the shadows. */
+const TOE = 0.05;
+
+export function toLight(coded: Plane): Plane {
+  const lifted = scale(coded, 1 / (1 + TOE), TOE / (1 + TOE));
+  return multiply(lifted, lifted, lifted);
+}
+
+/** `light` must not be negative. */
+export function fromLight(light: Plane): Plane {
+  const root = squareRoot(light);
+  return scale(root, 1 + TOE, -TOE, root);
+}
