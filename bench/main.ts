@@ -7,6 +7,7 @@ import { benchKernels } from "./kernels.js";
 import { benchMerging } from "./photo/merging.js";
 import { benchPhotoMethods } from "./photo/methods.js";
 import { benchOwnTasks } from "./photo/own-tasks.js";
+import { benchSteps } from "./photo/ablations/table.js";
 import { benchPhotos } from "./photo/speed.js";
 import { benchConditions } from "./video/conditions.js";
 import { benchLive } from "./video/live.js";
@@ -30,6 +31,7 @@ const parts: Record<string, () => Promise<void>> = {
   stills: async () => benchPhotos(folder, (await baseline()).seconds),
   "photo-methods": () => benchPhotoMethods(folder),
   "photo-tasks": () => benchOwnTasks(folder),
+  "photo-steps": benchSteps,
   "burst-pair": () => benchMerging(folder),
   quality: () => benchQuality(folder),
   conditions: () => benchConditions(folder),

@@ -1,23 +1,62 @@
 // Degradations of a sharp picture, other than one kernel and white noise.
 import sharp from "sharp";
 import { add, mapPlane, scale } from "../../src/imaging/core/arithmetic.js";
-import { createPlane, type Plane } from "../../src/imaging/core/plane.js";
+import { sumOf } from "../../src/imaging/core/numbers.js";
+import { createPlane, type Plane, recycling } from "../../src/imaging/core/plane.js";
 import type { Random } from "../../src/imaging/core/random.js";
 import { warp } from "../../src/imaging/motion/warp.js";
 import { loadGrey } from "./shots.js";
 
 const MOMENTS = 21;
 
-/** As if the camera rolled about the middle. */
-export function rolled(picture: Plane, degrees: number): Plane {
-  const sum = createPlane(picture);
+/** Yaw, pitch and roll, in radians. */
+export type Turn = readonly [number, number, number];
+
+/** A smooth random path with no mean turn. About each axis it spans about that many `degrees`. */
+export function shakyPath(random: Random, degrees: Turn): Turn[] {
+  const [yaw, pitch, roll] = degrees.map((span) => {
+    const waves = [0.4, 0.9, 1.7].map((rate) => ({ rate, phase: random(), size: (0.4 + random()) / rate ** 1.3 }));
+    const angles = Array.from({ length: 2 * MOMENTS }, (_, i) =>
+      sumOf(waves.map(({ rate, phase, size }) => size * Math.sin(2 * Math.PI * ((rate * i) / (2 * MOMENTS) + phase)))),
+    );
+    const gain = (span * Math.PI) / 180 / (Math.max(...angles) - Math.min(...angles));
+    return angles.map((angle) => gain * (angle - sumOf(angles) / angles.length));
+  });
+  return yaw.map((_, i) => [yaw[i], pitch[i], roll[i]]);
+}
+
+/** As if the camera turned along `path`, by exact homographies. The `focalLength` is in widths of the picture. */
+export function turned(picture: Plane, path: readonly Turn[], focalLength: number): Plane {
   const { width, height } = picture;
-  for (let moment = 0; moment < MOMENTS; moment++) {
-    const angle = ((moment / (MOMENTS - 1) - 0.5) * degrees * Math.PI) / 180;
-    const u = mapPlane(picture, (i) => -angle * (Math.floor(i / width) - height / 2));
-    add(sum, warp(picture, { u, v: mapPlane(picture, (i) => angle * ((i % width) - width / 2)) }), sum);
+  const depth = focalLength * width;
+  const sum = createPlane(picture);
+  const u = createPlane(picture);
+  const v = createPlane(picture);
+  for (const turn of path) {
+    const [[sinYaw, sinPitch, sinRoll], [cosYaw, cosPitch, cosRoll]] = [Math.sin, Math.cos].map((of) => turn.map(of));
+    for (let i = 0; i < sum.data.length; i++) {
+      const x = (i % width) - (width - 1) / 2;
+      const y = Math.floor(i / width) - (height - 1) / 2;
+      const rolledX = x * cosRoll - y * sinRoll;
+      const rolledY = x * sinRoll + y * cosRoll;
+      const yawedDepth = depth * cosYaw - rolledX * sinYaw;
+      const zoom = depth / (yawedDepth * cosPitch - rolledY * sinPitch);
+      u.data[i] = zoom * (rolledX * cosYaw + depth * sinYaw) - x;
+      v.data[i] = zoom * (rolledY * cosPitch + yawedDepth * sinPitch) - y;
+    }
+    recycling(() => add(sum, warp(picture, { u, v }), sum));
   }
-  return scale(sum, 1 / MOMENTS);
+  return scale(sum, 1 / path.length);
+}
+
+/** As if the camera rolled steadily about the middle. */
+export function rolled(picture: Plane, degrees: number): Plane {
+  const angleAt = (moment: number): number => ((moment / (MOMENTS - 1) - 0.5) * degrees * Math.PI) / 180;
+  return turned(
+    picture,
+    Array.from({ length: MOMENTS }, (_, i): Turn => [0, 0, angleAt(i)]),
+    1,
+  );
 }
 
 export function leftHalfFrom(left: Plane, right: Plane): Plane {

@@ -17,9 +17,9 @@ export const BLIND_NOTES = {
   dublid: ["27.15", "14 layers of 4 channels; only its kernel is used"],
   "l0-nonuniform": [
     "pictures only",
-    "roll and shifts, not three rotations; starts from `l0` or a constant rotation, and keeps that if likelier; projected gradient",
+    "small turns, with the focal length fitted; projected gradient on a set of poses that grows; a steady roll replaces them where it explains the spectra as well",
   ],
-  "sparse-nonuniform": ["error ratios only", "the same poses and start; no pruning and redrawing"],
+  "sparse-nonuniform": ["error ratios only", "the same poses; `l0` runs the coarse levels"],
 } as const satisfies Notes;
 
 export const KNOWN_KERNEL_NOTES = {

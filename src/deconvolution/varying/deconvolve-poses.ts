@@ -1,11 +1,11 @@
-// Removes the blur of a camera that rolled, in patches small enough to have one kernel each.
+// Removes the blur of a camera that turned, in patches small enough to have one kernel each.
 import { divide, multiply } from "../../imaging/core/arithmetic.js";
 import { createPlane, type Plane, recycling, type Size } from "../../imaging/core/plane.js";
 import { cutRegion, type Region } from "../../imaging/core/regions.js";
 import { addInto, clamp, grow, hannWindow, overlappingPatches, within } from "../../imaging/core/tiling.js";
 import { hyperLaplacian } from "../hyper-laplacian.js";
 import { KERNEL_NOISE_PER_PIXEL, streakLength } from "../kernel.js";
-import { localKernel, placeOf, type Pose, rollLength } from "./poses.js";
+import { type CameraShake, localKernel, placeOf, variationOf } from "./poses.js";
 
 /** Across a patch, the streak's length may change by this many pixels. */
 const VARIATION = 1.8;
@@ -15,14 +15,14 @@ const MIN_NOISE = 0.006;
 
 /** `blurred` is the `region` of a `frame`. */
 export function deconvolvePoses(
-  poses: readonly Pose[],
+  shake: CameraShake,
   frame: Size,
   { blurred, region }: { blurred: Plane; region: Region },
   { noise, effort }: { noise: number; effort: number },
 ): Plane {
   return recycling(() => {
     const side = clamp(
-      Math.round((VARIATION * Math.hypot(frame.width, frame.height)) / 2 / (rollLength(poses) + 1e-6)),
+      Math.round((VARIATION * Math.hypot(frame.width, frame.height)) / 2 / (variationOf(shake) + 1e-6)),
       SIDES.least,
       SIDES.most,
     );
@@ -31,7 +31,7 @@ export function deconvolvePoses(
     for (const patch of overlappingPatches(blurred, side)) {
       recycling(() => {
         const kernel = localKernel(
-          poses,
+          shake,
           placeOf({ ...patch, left: patch.left + region.left, top: patch.top + region.top }, frame),
         );
         const outer = grow(patch, kernel.width, blurred);

@@ -12,7 +12,7 @@ import { type Anchor, solveIrls } from "../../imaging/solvers/irls.js";
 import { rescaled, streakLength } from "../kernel.js";
 import { deconvolvePoses } from "./deconvolve-poses.js";
 import { filterLines } from "./line-field.js";
-import { type Pose, rescaledPoses } from "./poses.js";
+import { type CameraShake, rescaledPoses } from "./poses.js";
 
 /** The solve's terms, in deviations of the noise. */
 const TOLERANCE = 7;
@@ -28,7 +28,7 @@ export interface LayeredBlur {
   readonly factor: number;
   readonly layers: readonly Layer[];
   /** Set if the blur is the camera's alone. The layers then only approximate it. */
-  readonly poses?: readonly Pose[];
+  readonly shake?: CameraShake;
 }
 
 /** How far, in the picture's pixels, the blur spreads a point at most. */
@@ -92,10 +92,11 @@ export interface FieldSolve {
 /** Takes the blur out of one plane. */
 export function deconvolveLayers(field: LayeredBlur, blurred: Plane, solve: FieldSolve): Plane {
   const { noise, effort, region = wholeOf(blurred), anchors = [] } = solve;
-  if (field.poses) {
+  if (field.shake) {
     const { width, height } = field.layers[0].weight;
     const frame = { width: width * field.factor, height: height * field.factor };
-    return deconvolvePoses(rescaledPoses(field.poses, field.factor), frame, { blurred, region }, solve);
+    const shake = { ...field.shake, poses: rescaledPoses(field.shake.poses, field.factor) };
+    return deconvolvePoses(shake, frame, { blurred, region }, solve);
   }
   return recycling(() => {
     const outer = surroundings(field, region);

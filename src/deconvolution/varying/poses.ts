@@ -1,5 +1,5 @@
-// The blur of a camera that shifts and rolls: the time that it spent at each pose. For each of a few rolls there is a
-// kernel of shifts. At any place in the frame a roll is one more shift, so these add up to a local kernel.
+// The blur of a camera that turns about three axes: the time that it spent at each pose (Xu, Zheng and Jia 2013, Eq. 2).
+// At any one place in the frame a small turn is a shift, so the poses add up to a local kernel.
 import type { Plane, Size } from "../../imaging/core/plane.js";
 import type { Region } from "../../imaging/core/regions.js";
 import { kernelOf, type Tap } from "../kernel.js";
@@ -7,8 +7,15 @@ import { kernelOf, type Tap } from "../kernel.js";
 /** A roll is counted in steps, each of which moves the frame's corners by this many pixels. */
 export const ROLL_STEP = 1.5;
 
+/** `x` is the yaw and `y` the pitch, each counted in the pixels that it moves the frame by on average. */
 export interface Pose extends Tap {
   readonly roll: number;
+}
+
+export interface CameraShake {
+  readonly poses: readonly Pose[];
+  /** (Half the frame's diagonal / the focal length)². At 0, a long lens, yaw and pitch are plain shifts. */
+  readonly perspective: number;
 }
 
 /** Measured from the frame's middle, as a share of the way to its corners. */
@@ -23,25 +30,31 @@ export function placeOf({ left, top, width, height }: Region, frame: Size): Plac
   return { x: (left + (width - frame.width) / 2) / corner, y: (top + (height - frame.height) / 2) / corner };
 }
 
-const turned = ({ x, y, weight, roll }: Pose, place: Place): Tap => ({
-  x: x - roll * ROLL_STEP * place.y,
-  y: y + roll * ROLL_STEP * place.x,
-  weight,
-});
+/** The mean of a place's x² or y² over a frame. */
+const MEAN_SQUARE = 1 / 6;
 
-export function localKernel(poses: readonly Pose[], place: Place, radius?: number): Plane {
+/** How far a pose moves the picture at `place`. Yaw and pitch move its edges further than its middle. */
+export function shiftAt({ x, y, weight, roll }: Pose, place: Place, perspective: number): Tap {
+  const outward = perspective * (x * place.x + y * place.y);
+  const mean = 1 + perspective * MEAN_SQUARE;
+  return {
+    x: (x + outward * place.x) / mean - roll * ROLL_STEP * place.y,
+    y: (y + outward * place.y) / mean + roll * ROLL_STEP * place.x,
+    weight,
+  };
+}
+
+export function localKernel({ poses, perspective }: CameraShake, place: Place, radius?: number): Plane {
   return kernelOf(
-    poses.map((pose) => turned(pose, place)),
+    poses.map((pose) => shiftAt(pose, place, perspective)),
     radius,
   );
 }
 
-export const maxRoll = (poses: readonly Pose[]): number =>
-  Math.ceil(poses.reduce((most, { roll }) => Math.max(most, Math.abs(roll)), 0));
-
-/** How long a streak the roll alone leaves at the corners, for centred poses. */
-export function rollLength(poses: readonly Pose[]): number {
-  return ROLL_STEP * Math.sqrt(12 * poses.reduce((sum, { roll, weight }) => sum + weight * roll ** 2, 0));
+/** How much the streak's length changes from the middle to a corner, at most. The poses must be centred. */
+export function variationOf({ poses, perspective }: CameraShake): number {
+  const square = ({ x, y, roll }: Pose): number => (ROLL_STEP * roll) ** 2 + perspective ** 2 * (x * x + y * y);
+  return Math.sqrt(12 * poses.reduce((sum, pose) => sum + pose.weight * square(pose), 0));
 }
 
 /** Moved so that the mean pose is none. */

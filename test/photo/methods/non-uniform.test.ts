@@ -1,69 +1,63 @@
 import { expect, test } from "vitest";
-import { rolled } from "../../../bench/photo/degradations.js";
+import { rolled, shakyPath, turned } from "../../../bench/photo/degradations.js";
+import { shiftedPsnr } from "../../../bench/photo/scores.js";
 import { kernelShape } from "../../../src/deconvolution/kernel-shapes.js";
 import { streakLength, tapsOf } from "../../../src/deconvolution/kernel.js";
 import { deconvolveLayers } from "../../../src/deconvolution/varying/layers.js";
-import { localKernel } from "../../../src/deconvolution/varying/poses.js";
-import { dot, mean } from "../../../src/imaging/core/arithmetic.js";
-import { createPlane } from "../../../src/imaging/core/plane.js";
+import { localKernel, shiftAt } from "../../../src/deconvolution/varying/poses.js";
+import { seededRandom } from "../../../src/imaging/core/random.js";
 import { blurMap, labelBlur } from "../../../src/photo/methods/non-uniform/blur-map.js";
-import { poseField, refinePoses } from "../../../src/photo/methods/non-uniform/estimate-poses.js";
+import { poseField } from "../../../src/photo/methods/non-uniform/estimate-poses.js";
 import { l0Nonuniform } from "../../../src/photo/methods/non-uniform/l0-nonuniform.js";
-import {
-  NOISE,
-  posteriorVariance,
-  sparseNonuniform,
-} from "../../../src/photo/methods/non-uniform/sparse-nonuniform.js";
+import { sparseNonuniform } from "../../../src/photo/methods/non-uniform/sparse-nonuniform.js";
 import { discs } from "../../support/photo/scenes.js";
 import { blurred, decibels, hook, mapped, noisy } from "../../support/photo/stills.js";
-import { largestGap } from "../../support/planes.js";
+import { largestGap, planeOf } from "../../support/planes.js";
 import { texture } from "../../support/video/footage.js";
 
 const scene = discs(160);
-const turned = noisy(rolled(scene, 6), 0.003);
+const shot = noisy(rolled(scene, 6), 0.003);
 const MIDDLE = { x: 0, y: 0 };
 const CORNER = { x: 0.7, y: 0.7 };
 const solve = { noise: 0.004, effort: 1 };
-/** A third of the true roll. */
-const tooLittle = [-1, 0, 1].map((roll) => ({ x: 0, y: 0, roll, weight: 1 / 3 }));
+const scoreOf = (field) => decibels(deconvolveLayers(field, shot, solve), scene);
 
-test("poses that only shift are one kernel everywhere", () => {
+test("under a long lens, yaw and pitch are one kernel everywhere", () => {
   const poses = tapsOf(hook(9)).map((tap) => ({ ...tap, roll: 0 }));
-  expect(largestGap(localKernel(poses, CORNER), hook(9))).toBeLessThan(1e-6);
+  expect(largestGap(localKernel({ poses, perspective: 0 }, CORNER), hook(9))).toBeLessThan(1e-6);
 });
 
-test("a roll is found to be a dot in the middle and a streak in the corners, and is undone", () => {
-  const field = poseField(turned, l0Nonuniform);
-  expect(streakLength(localKernel(field.poses, MIDDLE))).toBeLessThan(4);
-  expect(streakLength(localKernel(field.poses, CORNER))).toBeGreaterThan(9);
-  expect(decibels(deconvolveLayers(field, turned, solve), scene)).toBeGreaterThan(decibels(turned, scene) + 2);
+test("under a wide lens, a yaw moves the frame's edge as far as its homography does", () => {
+  const side = 200;
+  const yaw = 0.02;
+  const ramp = planeOf(side, side, (x) => x);
+  const { data } = turned(ramp, [[yaw, 0, 0]], 0.6);
+  const [middle, edge] = [100, 180].map((x) => data[100 * side + x] - x);
+  const shiftOf = (x) => shiftAt({ x: 1, y: 0, roll: 0, weight: 1 }, { x, y: 0 }, 0.5 / 0.6 ** 2).x;
+  expect(edge / middle).toBeGreaterThan(1.4);
+  expect(shiftOf(80 / (side * Math.SQRT1_2)) / shiftOf(0)).toBeCloseTo(edge / middle, 1);
+});
+
+test("l0-nonuniform finds a roll to be a dot in the middle and a streak in the corners, which shifts cannot undo", () => {
+  const field = poseField(shot, l0Nonuniform);
+  expect(streakLength(localKernel(field.shake, MIDDLE))).toBeLessThan(4);
+  expect(streakLength(localKernel(field.shake, CORNER))).toBeGreaterThan(9);
+  expect(scoreOf(field)).toBeGreaterThan(
+    Math.max(decibels(shot, scene), scoreOf(poseField(shot, l0Nonuniform, false))) + 2,
+  );
 });
 
 test("a sharp photo has no poses", () => {
-  expect(poseField(noisy(scene, 0.003), l0Nonuniform).poses).toBeUndefined();
+  expect(poseField(noisy(scene, 0.003), l0Nonuniform).shake).toBeUndefined();
 });
 
-test.each(Object.entries({ l0Nonuniform, sparseNonuniform }))(
-  "%s lengthens too short a roll, which shifts alone cannot explain",
-  (_, step) => {
-    const lengthsOf = (poses) => [MIDDLE, CORNER].map((place) => streakLength(localKernel(poses, place)));
-    const [middle, corner] = lengthsOf(refinePoses(turned, tooLittle, step));
-    expect(corner).toBeGreaterThan(Math.max(middle, lengthsOf(tooLittle)[1]) + 1);
-    const [shiftedMiddle, shiftedCorner] = lengthsOf(refinePoses(turned, tooLittle, step, 0));
-    expect(shiftedCorner).toBeCloseTo(shiftedMiddle, 3);
-  },
-);
-
-test("in sparse-nonuniform the noise finds its own level, and the blurred corners are doubted more than the middle", () => {
-  const levels = [];
-  const poses = refinePoses(turned, tooLittle, (cells) => sparseNonuniform(cells, (noise) => levels.push(noise)));
-  expect(levels.at(-1)).toBeLessThan(NOISE.first);
-  expect(Math.min(...levels)).toBeGreaterThan(NOISE.floor);
-  const [middle, corner] = [MIDDLE, CORNER].map((place) => {
-    const kernel = localKernel(poses, place);
-    return mean(posteriorVariance(createPlane(kernel, 0.01), dot(kernel, kernel), levels.at(-1)));
+test("sparse-nonuniform gains by tying its prior to the local kernel", () => {
+  const shaken = noisy(turned(scene, shakyPath(seededRandom(1), [2, 2, 5]), 0.9), 0.003);
+  const [coupled, plain] = [true, false].map((isCoupled) => {
+    const field = poseField(shaken, (cells) => sparseNonuniform(cells, isCoupled));
+    return shiftedPsnr(deconvolveLayers(field, shaken, solve), scene);
   });
-  expect(corner).toBeGreaterThan(1.5 * middle);
+  expect(coupled).toBeGreaterThan(Math.max(plain + 0.3, shiftedPsnr(shaken, scene) + 2));
 });
 
 test("blur-map finds the blurred half, better with its cut than without, and leaves the sharp half alone", () => {
