@@ -2,10 +2,10 @@
 import { execFileSync } from "node:child_process";
 import { existsSync, mkdirSync, readFileSync } from "node:fs";
 import { basename, join } from "node:path";
-import { atSimdLevel, supportedSimdLevels } from "../src/imaging/core/addon.js";
+import { atSimdLevel, hasByteProducts, supportedSimdLevels } from "../src/imaging/core/addon.js";
 import { mapPlane } from "../src/imaging/core/arithmetic.js";
-import { dotRows, eigensystem } from "../src/imaging/core/matrices.js";
-import { createPlane, recycling, type Size, viewPlanes } from "../src/imaging/core/plane.js";
+import { dotRows, eigensystem, rowsOf } from "../src/imaging/core/matrices.js";
+import { createPlane, recycling, type Size } from "../src/imaging/core/plane.js";
 import { seededRandom, uniformPlane } from "../src/imaging/core/random.js";
 import { readSamples } from "../src/imaging/core/samples.js";
 import { enlargeFlow, estimateFlow } from "../src/imaging/motion/flow.js";
@@ -13,11 +13,12 @@ import { type Flow, warp } from "../src/imaging/motion/warp.js";
 import { convolve, COSINE_BANK } from "../src/imaging/operators/filter-bank.js";
 import { boxMax, boxMean, gaussian } from "../src/imaging/operators/filters.js";
 import { fft } from "../src/imaging/operators/fourier.js";
-import { enlarge, halve, shrink } from "../src/imaging/operators/resample.js";
+import { enlarge, halve, shrink, shrunkSize } from "../src/imaging/operators/resample.js";
 import { solveTiles, transformTiles } from "../src/imaging/solvers/tile-solve.js";
 import { packageFile } from "../src/package-root.js";
 import { readLuma } from "../src/video/frame/planes.js";
-import { fusionNetwork } from "../src/video/fusion/network.js";
+import { CONTEXT_SCALE } from "../src/video/fusion/context.js";
+import { type FusionJob, fusionNetwork, type Precision } from "../src/video/fusion/network.js";
 import { NO_EXPOSURE } from "../src/video/kernels/shutter.js";
 import { estimateMotion, flowScale } from "../src/video/motion/motion.js";
 import { neighbourhoodOf } from "../src/video/motion/neighbourhood.js";
@@ -111,16 +112,29 @@ function planeKernels(): Record<string, () => unknown> {
   };
 }
 
-/** In milliseconds. */
-function timeNetwork(model: Model, inputs: number): number {
+/** In milliseconds, on a 720p frame whose candidates are folded already. */
+function timeNetwork(model: Model, planes: number, precision: Precision): number {
+  const network = fusionNetwork(model, precision);
+  const { stride } = network;
   const size = { width: 1280, height: 720 };
-  const small = { width: 320, height: 180 };
-  const planes = new Float32Array(inputs * 1280 * 720).fill(0.1);
-  const blur = new Float32Array(5 * 320 * 180).fill(0.1);
-  return bestMilliseconds(
-    () => recycling(() => void fusionNetwork(model)(viewPlanes(planes, size), viewPlanes(blur, small))),
-    6,
-  );
+  const channels = planes * stride ** 2;
+  const folded = createPlane({ width: (size.width / stride) * channels, height: size.height / stride }, 0.1);
+  const job: FusionJob = {
+    size,
+    context: Array.from({ length: 12 }, () => createPlane(shrunkSize(size, CONTEXT_SCALE), 0.1)),
+    read: (top, height) => ({ ...rowsOf(folded, top / stride, height / stride), channels }),
+    wanted: { top: 0, height: size.height },
+    write: () => undefined,
+  };
+  return bestMilliseconds(() => network.run(job), 6);
+}
+
+function networkTimes({ kernels }: PeerTimes): (readonly [string, readonly number[]])[] {
+  const precisions: Precision[] = hasByteProducts() ? ["floats", "bytes"] : ["floats"];
+  return precisions.flatMap((precision) => [
+    [`the \`fast\` network, in ${precision}`, [timeNetwork("fast", 8, precision), kernels.fast]] as const,
+    [`the \`balanced\` network, in ${precision}`, [timeNetwork("balanced", 12, precision), kernels.balanced]] as const,
+  ]);
 }
 
 function comparePeers(folder: string, baseline: Baseline): void {
@@ -146,8 +160,7 @@ function comparePeers(folder: string, baseline: Baseline): void {
     ...Object.entries(planeKernels()).map(
       ([name, work]) => [name, [bestMilliseconds(() => recycling(() => void work())), peers.kernels[name]]] as const,
     ),
-    ["the `fast` network", [timeNetwork("fast", 8), peers.kernels.fast]] as const,
-    ["the `balanced` network", [timeNetwork("balanced", 10), peers.kernels.balanced]] as const,
+    ...networkTimes(peers),
   ];
   for (const [name, both] of times)
     rows.push([name, ...both.map((time) => `${time.toPrecision(3)} ms`), (both[1] / both[0]).toFixed(1)]);

@@ -15,11 +15,16 @@ export interface Take {
   /** 0 gives the sharp truth. */
   readonly shutter: number;
   readonly crf: number;
+  /** Whether to record it as a phone does: stabilised, noisy and sharpened. */
+  readonly isPhone?: boolean;
 }
 
 const GAMMA = 2.2;
 const MOMENTS = 24;
 const TRAM_SPEED = 5;
+/** The share of each frame's displacement that a phone's stabiliser takes out. The blur stays. */
+const STEADYING = 0.85;
+const PHONE_FILTERS = "format=yuv420p,noise=c0s=4:c0f=t,unsharp=5:5:0.5";
 
 /** Red, green and blue light, and opacity. */
 async function paint(svg: string, zoom: number): Promise<Plane[]> {
@@ -32,11 +37,17 @@ async function paint(svg: string, zoom: number): Promise<Plane[]> {
   }));
 }
 
-/** Where each pixel looks at a time counted in frames. */
-function view(size: Size, zoom: number, time: number, slide: number): Flow {
-  const x = zoom * (SURROUND + 22 * Math.sin(0.37 * time) + 7 * Math.sin(0.93 * time + 1) - slide);
-  const y = zoom * (SURROUND + 11 * Math.sin(0.51 * time + 2) + 4 * Math.sin(1.21 * time));
-  const roll = 0.012 * Math.sin(0.43 * time + 4);
+/** Across, down, and the roll, at a time counted in frames. */
+const shakeAt = (time: number): number[] => [
+  22 * Math.sin(0.37 * time) + 7 * Math.sin(0.93 * time + 1),
+  11 * Math.sin(0.51 * time + 2) + 4 * Math.sin(1.21 * time),
+  0.012 * Math.sin(0.43 * time + 4),
+];
+
+/** Where each pixel looks. */
+function view(size: Size, zoom: number, [across, down, roll]: readonly number[], slide: number): Flow {
+  const x = zoom * (SURROUND + across - slide);
+  const y = zoom * (SURROUND + down);
   const u = createPlane(size);
   const v = createPlane(size);
   for (let column = 0; column < size.width; column++) v.data[column] = y + roll * (column - size.width / 2);
@@ -51,16 +62,17 @@ function expose(
   backdrop: Plane[],
   vehicle: Plane[],
   size: Size,
-  { zoom, shutter }: Take,
+  { zoom, shutter, isPhone }: Take,
   frame: number,
 ): Uint8ClampedArray {
   const moments = shutter > 0 ? MOMENTS : 1;
   const sums = [0, 1, 2].map(() => createPlane(size));
   for (let moment = 0; moment < moments; moment++) {
     const time = frame + shutter * ((moment + 0.5) / moments - 0.5);
+    const pose = shakeAt(time).map((value, axis) => value - (isPhone ? STEADYING * shakeAt(frame)[axis] : 0));
     recycling(() => {
-      const behind = warpAll(backdrop.slice(0, 3), view(size, zoom, time, 0), 1, size);
-      const before = warpAll(vehicle, view(size, zoom, time, TRAM_SPEED * time), 1, size);
+      const behind = warpAll(backdrop.slice(0, 3), view(size, zoom, pose, 0), 1, size);
+      const before = warpAll(vehicle, view(size, zoom, pose, TRAM_SPEED * time), 1, size);
       sums.forEach((sum, i) => add(sum, blend(behind[i], before[i], before[3]), sum));
     });
   }
@@ -76,7 +88,8 @@ export async function film(take: Take, output: string): Promise<void> {
   const size = { width: 640 * take.zoom, height: 360 * take.zoom };
   const [backdrop, vehicle] = await Promise.all([paint(street(), take.zoom), paint(tram(), take.zoom)]);
   const input = `-f rawvideo -pix_fmt rgb24 -s ${size.width}x${size.height} -r 30 -i -`;
-  const colour = "-vf scale=out_color_matrix=bt709 -colorspace bt709 -color_primaries bt709 -color_trc bt709";
+  const filters = ["scale=out_color_matrix=bt709", ...(take.isPhone ? [PHONE_FILTERS] : [])].join();
+  const colour = `-vf ${filters} -colorspace bt709 -color_primaries bt709 -color_trc bt709`;
   const options = `-v error -y ${input} ${colour} -pix_fmt yuv420p -c:v libx264 -crf ${take.crf}`.split(" ");
   const ffmpeg = spawn("ffmpeg", [...options, `file:${output}`], { stdio: ["pipe", "inherit", "inherit"] });
   function* frames(): Generator<Uint8Array> {

@@ -1,6 +1,7 @@
 // Where a 720p frame's time goes, on one thread.
 import { recycling } from "../../src/imaging/core/plane.js";
 import { estimateFrameBlur, MAX_PATCHES } from "../../src/video/kernels/blur-estimate.js";
+import { readLuma } from "../../src/video/frame/planes.js";
 import { gatherCandidates } from "../../src/video/fusion/candidates.js";
 import { fusionNetwork } from "../../src/video/fusion/network.js";
 import { EFFORTS, measuringStages, restoreLive } from "../../src/video/live.js";
@@ -31,11 +32,11 @@ function stageTimes(
   const params = { ...SETTINGS, stages };
   const out = new Uint8Array(frames[0].data.length);
   const model = stages.network!;
-  const candidates = gatherCandidates(buildProblem(near, params), model);
-  const luma = buildProblem(near, params).own.fine;
+  const luma = readLuma(frames[2].data, format);
+  const candidates = { luma, ...gatherCandidates(buildProblem(near, params), params) };
   const aligning = timeOf(() => buildProblem(near, params));
-  const solving = timeOf(() => gatherCandidates(buildProblem(near, params), model));
-  const fusing = timeOf(() => fuseCandidates(fusionNetwork(model), luma, candidates));
+  const solving = timeOf(() => gatherCandidates(buildProblem(near, params), params));
+  const fusing = timeOf(() => fuseCandidates(fusionNetwork(model), candidates));
   const whole = timeOf(() => restoreFrame(out, { ...near, latents: [] }, params));
   const flow = timeOf(() => estimateMotion(frames[0], frames[1], format, measuring));
   const reading = timeOf(() => estimateFrameBlur(near, patches));

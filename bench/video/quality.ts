@@ -27,8 +27,8 @@ export interface Outcome {
 export const signed = (value: number): string => `${value < 0 ? "" : "+"}${value.toFixed(2)}`;
 const meanGain = (outcomes: readonly Outcome[]): string => signed(average(outcomes.map(({ gain }) => gain)));
 
-export function pairs(): Pair[] {
-  const folder = dataPath("video-eval");
+export function pairs(set = "video-eval"): Pair[] {
+  const folder = dataPath(set);
   if (!folder)
     return [{ name: "sample", blurred: packageFile("samples/blurred.mp4"), sharp: packageFile("samples/truth.mp4") }];
   return readdirSync(folder).map((name) => ({
@@ -72,16 +72,24 @@ function compressed(folder: string, pair: Pair): Pair {
   return { ...pair, blurred };
 }
 
+function printOutcomes(title: string, clips: readonly Pair[], outcomes: readonly Outcome[]): void {
+  const rows = outcomes.map(({ shutter, gain, worstFrame, chromaGain, ssim, flicker }, i) => {
+    return [clips[i].name, shutter.toFixed(2), ...[gain, worstFrame, chromaGain].map(signed), ssim, flicker];
+  });
+  printTable(title, ["clip", "shutter", "gain, dB", "worst frame", "chroma gain", "SSIM", "flicker"], rows);
+}
+
 export async function benchQuality(folder: string): Promise<void> {
   const all = pairs();
+  const cameras = pairs("video-cameras");
   const recompressed = all.map((pair) => compressed(folder, pair));
   for (const options of [{ preset: "best" }, { preset: "balanced" }, { preset: "fast" }, { method: "flow" }] as const) {
     const outcomes = await evaluate(all, options);
-    const rows = outcomes.map(({ shutter, gain, worstFrame, chromaGain, ssim, flicker }, i) => {
-      return [all[i].name, shutter.toFixed(2), ...[gain, worstFrame, chromaGain].map(signed), ssim, flicker];
-    });
-    const title = `${Object.values(options).join()}: mean ${meanGain(outcomes)} dB; ${meanGain(await evaluate(recompressed, options))} dB at CRF 26`;
-    printTable(title, ["clip", "shutter", "gain, dB", "worst frame", "chroma gain", "SSIM", "flicker"], rows);
+    const name = Object.values(options).join();
+    const whenCompressed = meanGain(await evaluate(recompressed, options));
+    printOutcomes(`${name}: mean ${meanGain(outcomes)} dB; ${whenCompressed} dB at CRF 26`, all, outcomes);
+    const others = await evaluate(cameras, options);
+    printOutcomes(`${name}, on other cameras: mean ${meanGain(others)} dB`, cameras, others);
   }
   const rows = [];
   for (const { name, sharp } of all) {

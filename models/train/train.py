@@ -5,24 +5,27 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import cv2
+import numpy as np
 import torch
+from fusion.batches import draw
 from fusion.dataset import Dataset
 from fusion.export import export, load_exported, start_from
 from fusion.fit import Schedule, fit
 from fusion.network import SHAPES, FusionNetwork
+from fusion.ranges import find_ranges
+from render.series import Series
 
 ROOT = Path(__file__).resolve().parents[2]
+RANGE_BATCHES = 100
 
 
 @dataclass(frozen=True)
 class Recipe:
     steps: int
     steps_per_clip: int
-    # The second look improves on what `balanced` made, and starts from its weights.
-    look: str = "first"
 
 
-RECIPES = {"fast": Recipe(30_000, 50), "balanced": Recipe(45_000, 25), "best": Recipe(7_500, 40, "second")}
+RECIPES = {"fast": Recipe(30_000, 25), "balanced": Recipe(45_000, 20), "best": Recipe(7_500, 20)}
 
 
 def parse_arguments() -> argparse.Namespace:
@@ -41,19 +44,21 @@ def parse_arguments() -> argparse.Namespace:
 
 def train(name: str, options: argparse.Namespace) -> None:
     recipe, seed = RECIPES[name], options.seed
-    training = Dataset(options.data, options.work, recipe.look, validation=False, seed=seed)
-    validation = Dataset(options.data, options.work, recipe.look, validation=True, seed=0)
+    training = Dataset(Series(options.data, options.work, validation=False, seed=seed), options.work, name)
+    validation = Dataset(Series(options.data, options.work, validation=True, seed=0), options.work, name)
     torch.manual_seed(seed)
     model = FusionNetwork(SHAPES[name])
     if options.tune:
         load_exported(model, ROOT / f"models/video/{name}.onnx")
-    elif recipe.look == "second":
+    elif name == "best":
         start_from(model, ROOT / "models/video/balanced.onnx")
     schedule = Schedule(options.steps or recipe.steps, recipe.steps_per_clip, options.tune or 1)
     fit(model, options.work / name, training, validation, schedule)
     best = FusionNetwork(SHAPES[name])
     best.load_state_dict(torch.load(options.work / f"{name}.best.pt"))
-    export(best, ROOT / f"models/video/{name}.onnx", ROOT / f"test/fixtures/{name}-network.json")
+    random = np.random.default_rng(seed)
+    ranges = find_ranges(best, (draw(training, schedule.clips, random) for _ in range(RANGE_BATCHES)))
+    export(best, ranges, ROOT / f"models/video/{name}.onnx", ROOT / f"test/fixtures/{name}-network.json")
 
 
 def main() -> None:

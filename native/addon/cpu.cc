@@ -12,7 +12,7 @@ namespace {
 #if defined(__x86_64__)
 // Asks the CPU directly: __builtin_cpu_supports needs a part of the compiler's runtime that Zig's lacks.
 struct CpuFeatures {
-  bool avx2 = false, avx512 = false;
+  bool avx2 = false, avx512 = false, vnni = false;
 
   CpuFeatures() {
     const auto has = [](unsigned bits, unsigned wanted) { return (bits & wanted) == wanted; };
@@ -24,6 +24,7 @@ struct CpuFeatures {
     __asm__ volatile("xgetbv" : "=a"(saved_registers), "=d"(d) : "c"(0));
     avx2 = has(saved_registers, kYmmState) && has(b, bit_AVX2);
     avx512 = avx2 && has(saved_registers, kZmmState) && has(b, bit_AVX512F | bit_AVX512DQ | bit_AVX512BW | bit_AVX512VL);
+    vnni = avx512 && has(c, bit_AVX512VNNI);
   }
 };
 #endif
@@ -42,6 +43,7 @@ std::vector<Level> supported_levels() {
   const CpuFeatures cpu;
   if (cpu.avx2) add("avx2", register_avx2);
   if (cpu.avx512) add("avx512", register_avx512);
+  if (cpu.vnni) add("vnni", register_vnni);
 #endif
   return levels;
 }

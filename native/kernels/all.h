@@ -23,6 +23,8 @@
 #include "kernels/nn/convolution.h"
 #include "kernels/nn/direct.h"
 #include "kernels/nn/features.h"
+#include "kernels/nn/folding.h"
+#include "kernels/nn/quantised.h"
 #include "kernels/nn/training.h"
 #include "kernels/nn/winograd.h"
 #include "kernels/spectra/fourier.h"
@@ -50,6 +52,8 @@ inline void register_all(Registry& registry) {
   register_convolution(registry);
   register_direct(registry);
   register_features(registry);
+  register_folding(registry);
+  register_quantised(registry);
   register_training(registry);
   register_winograd(registry);
   register_fourier(registry);

@@ -30,5 +30,6 @@ void register_plain(Registry& registry);
 void register_portable(Registry& registry);
 void register_avx2(Registry& registry);
 void register_avx512(Registry& registry);
+void register_vnni(Registry& registry);
 
 }  // namespace unsmear

@@ -1,7 +1,7 @@
 // The blur field: a straight streak and a confidence for every part of a picture, estimated from its local spectra.
 // Other frames and their motion improve the estimate, but are optional.
 import { smoothStep } from "../imaging/core/numbers.js";
-import { createPlane, type Plane, type Size } from "../imaging/core/plane.js";
+import { createPlane, type Plane, recycling, type Size } from "../imaging/core/plane.js";
 import { clamp } from "../imaging/core/tiling.js";
 import { nodeAt, type VectorGrid } from "./grid.js";
 import { againstBackground, classifyPlace, type LocalBlur } from "./local.js";
@@ -53,19 +53,20 @@ function classifyPlaces(
   const ofSubjects = readings.map((reading) =>
     againstBackground(reading, streaksAt(reading.x, reading.y).modelled, belief),
   );
-  const places = (length: number): number[] =>
-    Array.from({ length: Math.ceil(length / spacing) }, (_, i) => (i + 0.5) * spacing);
-  return places(size.height).map((y) =>
-    places(size.width).map((x) => {
-      const weightOf = (reading: Reading): number => {
-        const reach = REACH * Math.max(spacing, (reading.scale * PATCH_SIDE) / 2);
-        const nearness = Math.max(0, 1 - ((reading.x - x) ** 2 + (reading.y - y) ** 2) / reach ** 2);
-        return (TEMPERING * reading.weight * nearness ** 2) / Math.sqrt(reading.scale);
-      };
-      const tables = { table: poolReadings(readings, weightOf), subjectTable: poolReadings(ofSubjects, weightOf) };
-      return classifyPlace({ ...tables, ...streaksAt(x, y) }, belief, fit.isShaken);
-    }),
+  const [columns, rows] = [size.width, size.height].map((length) =>
+    Array.from({ length: Math.ceil(length / spacing) }, (_, i) => (i + 0.5) * spacing),
   );
+  const places = rows.flatMap((y) => columns.map((x) => ({ x, y })));
+  const weightOf = (reading: Reading, { x, y }: { x: number; y: number }): number => {
+    const reach = REACH * Math.max(spacing, (reading.scale * PATCH_SIDE) / 2);
+    const nearness = 1 - ((reading.x - x) ** 2 + (reading.y - y) ** 2) / reach ** 2;
+    return nearness > 0 ? (TEMPERING * reading.weight * nearness ** 2) / Math.sqrt(reading.scale) : 0;
+  };
+  const [tables, subjectTables] = [readings, ofSubjects].map((each) => poolReadings(each, places, weightOf));
+  const classes = places.map(({ x, y }, i) =>
+    classifyPlace({ table: tables[i], subjectTable: subjectTables[i], ...streaksAt(x, y) }, belief, fit.isShaken),
+  );
+  return rows.map((_, row) => classes.slice(row * columns.length, (row + 1) * columns.length));
 }
 
 /** Interpolates the places' probabilities, not their streaks, so that the field keeps the motion's finer detail. */
@@ -134,11 +135,13 @@ export function estimateBlur(
   motion: VectorGrid,
   maxPatches: number,
 ): BlurEstimate {
-  const readings = readPatches(picture, others, maxPatches);
-  const fit = fitShake(readings, motion, picture);
-  const spacing = patchSpacing(picture, maxPatches);
-  const field = drawField(classifyPlaces(readings, fit, motion, picture, spacing), spacing, fit, motion);
-  return { field, fitted: fit.fitted, byShutter: fit.byShutter };
+  return recycling(() => {
+    const readings = readPatches(picture, others, maxPatches);
+    const fit = fitShake(readings, motion, picture);
+    const spacing = patchSpacing(picture, maxPatches);
+    const field = drawField(classifyPlaces(readings, fit, motion, picture, spacing), spacing, fit, motion);
+    return { field, fitted: fit.fitted, byShutter: fit.byShutter };
+  });
 }
 
 /** The median length of the streaks, over the parts that are blurred; 0 if none is. */

@@ -10,6 +10,7 @@ export interface Streak {
   readonly v: number;
 }
 
+/** A power of two. */
 export const DIRECTIONS = 16;
 /** The number of streak lengths in the reader's tables. */
 export const RINGS = 20;
@@ -29,27 +30,25 @@ function cubic(before: number, from: number, to: number, after: number, t: numbe
   return from + 0.5 * t * (to - before + t * curve);
 }
 
-function alongRay(table: Likelihood, direction: number, ring: number, t: number): number {
-  const rings = table.length / DIRECTIONS;
-  const start = ((direction + 2 * DIRECTIONS) % DIRECTIONS) * rings;
-  const before = table[start + Math.max(0, ring - 1)];
-  const after = table[start + Math.min(rings - 1, ring + 2)];
-  return cubic(before, table[start + ring], table[start + ring + 1], after, t);
+function alongRay(table: Likelihood, rings: number, direction: number, ring: number, t: number): number {
+  const at = (direction & (DIRECTIONS - 1)) * rings + ring;
+  return cubic(table[ring > 0 ? at - 1 : at], table[at], table[at + 1], table[ring + 2 < rings ? at + 2 : at + 1], t);
 }
 
 /** The interpolated log likelihood of the streak (u, v), given in the patch's own pixels. */
 export function logLikelihood(table: Likelihood, u: number, v: number): number {
+  const rings = (table.length / DIRECTIONS) | 0;
   const length = Math.sqrt(u * u + v * v);
   const radius = length < SHORTEST ? length / SHORTEST : 1 + RINGS_PER_OCTAVE * Math.log2(length / SHORTEST);
-  const ring = Math.min(table.length / DIRECTIONS - 2, Math.floor(radius));
+  const ring = Math.min(rings - 2, radius | 0);
   const t = Math.min(1, radius - ring);
-  const turn = (Math.atan2(v, u) * DIRECTIONS) / Math.PI;
-  const direction = Math.floor(turn);
+  const turn = (Math.atan2(v, u) / Math.PI + 2) * DIRECTIONS;
+  const direction = turn | 0;
   return cubic(
-    alongRay(table, direction - 1, ring, t),
-    alongRay(table, direction, ring, t),
-    alongRay(table, direction + 1, ring, t),
-    alongRay(table, direction + 2, ring, t),
+    alongRay(table, rings, direction - 1, ring, t),
+    alongRay(table, rings, direction, ring, t),
+    alongRay(table, rings, direction + 1, ring, t),
+    alongRay(table, rings, direction + 2, ring, t),
     turn - direction,
   );
 }

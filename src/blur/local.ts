@@ -1,5 +1,6 @@
 // Classifies one place from the patches around it. It is sharp, follows the frame's model, or has a blur of its own, as
 // a moving subject does. Each class gets its posterior probability.
+import { exponential, logarithm, scale as scaled } from "../imaging/core/arithmetic.js";
 import { type Likelihood, logLikelihood, type Streak } from "./likelihood.js";
 import { likeliestStreak } from "./pooling.js";
 import type { Reading } from "./readings.js";
@@ -64,11 +65,9 @@ export function againstBackground(reading: Reading, modelled: Streak, belief: nu
   const { table, scale } = reading;
   const likelihoodOf = (u: number, v: number): number => Math.exp(logLikelihood(table, u / scale, v / scale));
   const background = belief * likelihoodOf(modelled.u, modelled.v) + (1 - belief) * likelihoodOf(0, 0);
-  return {
-    ...reading,
-    weight: Math.min(1, SUBJECT_WEIGHT * reading.weight),
-    table: table.map((log) => Math.log((SUBJECT_SHARE * Math.exp(log)) / background + 1 - SUBJECT_SHARE)),
-  };
+  const ratios = exponential({ data: table, width: table.length, height: 1 });
+  logarithm(scaled(ratios, SUBJECT_SHARE / background, 1 - SUBJECT_SHARE, ratios), ratios);
+  return { ...reading, weight: Math.min(1, SUBJECT_WEIGHT * reading.weight), table: ratios.data };
 }
 
 /** The likeliest streak of a subject, and its odds against the background. */

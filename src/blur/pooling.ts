@@ -1,26 +1,38 @@
 // Sums the log likelihoods of patches from all scales.
+import { dotRows, rowsOf } from "../imaging/core/matrices.js";
+import { createPlane, recycling } from "../imaging/core/plane.js";
 import { DIRECTIONS, type Likelihood, ringLength, RINGS, RINGS_PER_OCTAVE, type Streak } from "./likelihood.js";
 import type { Reading } from "./readings.js";
 
 /** Enough for the longest streak at the coarsest scale, which is eight times smaller. */
 export const POOLED_RINGS = RINGS + 3 * RINGS_PER_OCTAVE;
 
-/** A table with `POOLED_RINGS`, in the picture's own pixels. Readings with no weight cost nothing. */
-export function poolReadings(readings: readonly Reading[], weightOf: (reading: Reading) => number): Likelihood {
-  const pooled = new Float32Array(DIRECTIONS * POOLED_RINGS);
-  for (const reading of readings) {
-    const weight = weightOf(reading);
-    if (weight === 0) continue;
-    const { table, scale } = reading;
-    const shift = RINGS_PER_OCTAVE * Math.log2(scale);
-    for (let ring = 0; ring < POOLED_RINGS; ring++) {
-      const source = Math.min(RINGS - 1, Math.max(0, ring - shift));
-      for (let direction = 0; direction < DIRECTIONS; direction++) {
-        pooled[direction * POOLED_RINGS + ring] += weight * table[direction * RINGS + source];
+/**
+ * For each of `places`, a table with `POOLED_RINGS` in the picture's own pixels. It is one product of matrices, which is
+ * faster than skipping the readings that have no weight.
+ */
+export function poolReadings<Place>(
+  readings: readonly Reading[],
+  places: readonly Place[],
+  weightOf: (reading: Reading, place: Place) => number,
+): Likelihood[] {
+  const pooled = recycling(() => {
+    const width = Math.max(1, readings.length);
+    const cells = createPlane({ width, height: DIRECTIONS * POOLED_RINGS });
+    const weights = createPlane({ width, height: places.length });
+    readings.forEach((reading, i) => {
+      const shift = Math.round(RINGS_PER_OCTAVE * Math.log2(reading.scale));
+      for (let direction = 0, at = i; direction < DIRECTIONS; direction++) {
+        for (let ring = 0; ring < POOLED_RINGS; ring++, at += width) {
+          cells.data[at] = reading.table[direction * RINGS + Math.min(RINGS - 1, Math.max(0, ring - shift))];
+        }
       }
-    }
-  }
-  return pooled;
+      for (let place = 0; place < places.length; place++)
+        weights.data[place * width + i] = weightOf(reading, places[place]);
+    });
+    return dotRows(weights, cells);
+  });
+  return places.map((_, i) => rowsOf(pooled, i).data);
 }
 
 /** The maximum of a pooled table, among streaks of length `shortest` or more. */

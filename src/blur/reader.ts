@@ -1,10 +1,12 @@
 // The blur reader: how likely each streak is in a patch, from its spectrum and those of the same patch in other frames.
 // The layers are those of models/train/reader/network.py.
 import { native } from "../imaging/core/addon.js";
+import { exponential } from "../imaging/core/arithmetic.js";
+import { rowsOf } from "../imaging/core/matrices.js";
 import { type Plane, recycling, scratchPlane } from "../imaging/core/plane.js";
 import { denseLayer, type Features } from "../imaging/nn/features.js";
 import { onnxWeights } from "../imaging/nn/onnx-weights.js";
-import { DIRECTIONS, type Likelihood, RINGS } from "./likelihood.js";
+import { DIRECTIONS, RINGS } from "./likelihood.js";
 
 interface Kernels {
   describePatches(out: Plane, pictures: readonly Plane[], corners: Float32Array): void;
@@ -40,22 +42,24 @@ function turned({ data, width, height, channels }: Features, turn: number): Plan
   return out;
 }
 
-/** Normalises one patch's scores by their mean under the prior, so that a blank patch has likelihood 1 throughout. */
-function likelihoodOf({ data, width, channels }: Features, patch: number, logPrior: Float32Array): Likelihood {
-  const logs = new Float32Array(DIRECTIONS * RINGS);
-  let mean = 0;
-  for (let cell = 0; cell < logs.length; cell++) {
-    const ring = cell % RINGS;
-    logs[cell] = data[patch * width + ((cell - ring) / RINGS) * channels + ring];
-    mean += Math.exp(logs[cell] + logPrior[ring]);
+/** Normalises each patch's scores by their mean under the prior, so that a blank patch has likelihood 1 throughout. */
+function likelihoodsOf(scores: Features, prior: Float32Array): Plane {
+  const { data } = exponential(scores, scores);
+  const out = scratchPlane({ width: DIRECTIONS * RINGS, height: scores.height });
+  for (let patch = 0; patch < out.height; patch++) {
+    const row = rowsOf(out, patch).data;
+    let mean = 0;
+    for (let direction = 0, cell = 0; direction < DIRECTIONS; direction++) {
+      const start = patch * scores.width + direction * scores.channels;
+      for (let ring = 0; ring < RINGS; ring++) mean += prior[ring] * (row[cell++] = data[start + ring]);
+    }
+    for (let cell = 0; cell < row.length; cell++) row[cell] /= mean;
   }
-  const logMean = Math.log(mean);
-  for (let cell = 0; cell < logs.length; cell++) logs[cell] -= logMean;
-  return logs;
+  return out;
 }
 
-/** Gives a table for each patch. */
-export type Reader = (features: Features) => Likelihood[];
+/** Gives a row for each patch, laid out as a `Likelihood` but with no logarithm taken. */
+export type Reader = (features: Features) => Plane;
 
 function buildReader(): Reader {
   const saved = onnxWeights("blur-reader", "Install unsmear again.");
@@ -67,7 +71,7 @@ function buildReader(): Reader {
     second: layer(`blocks.${i}.second`),
   }));
   const leave = layer("leave");
-  const logPrior = saved.get("log_prior")!.data;
+  const prior = saved.get("log_prior")!.data.map(Math.exp);
   return (features) =>
     recycling(() => {
       const hidden = enter([features], { rectifies: true });
@@ -77,8 +81,7 @@ function buildReader(): Reader {
           second([first(seen, { rectifies: true })], { onto: hidden, rectifies: true });
         });
       }
-      const scores = leave([hidden]);
-      return Array.from({ length: features.height }, (_, patch) => likelihoodOf(scores, patch, logPrior));
+      return likelihoodsOf(leave([hidden]), prior);
     });
 }
 

@@ -1,5 +1,6 @@
 // Reads patches all over a picture, at full size for short streaks and at smaller sizes for long ones.
-import { mean } from "../imaging/core/arithmetic.js";
+import { logarithm, mean, scale as scaled } from "../imaging/core/arithmetic.js";
+import { rowsOf } from "../imaging/core/matrices.js";
 import { type Plane, recycling, type Size } from "../imaging/core/plane.js";
 import { clamp } from "../imaging/core/tiling.js";
 import { edgeEnergy } from "../imaging/operators/filters.js";
@@ -49,7 +50,7 @@ const HALF_WEIGHT_ENERGY = 0.6;
  */
 const LENGTH_BIAS = { perPixel: 0.017, side: 768 };
 
-/** The distance between patches at which a picture gets about `mostPatches`. */
+/** The distance between patches at which a picture gets about `maxPatches`. */
 export function patchSpacing({ width, height }: Size, maxPatches: number): number {
   return Math.max(MIN_SPACING, Math.sqrt((width * height) / maxPatches));
 }
@@ -69,6 +70,21 @@ function inside(start: number, length: number): number {
 }
 
 const isReadable = ({ width, height }: Size): boolean => Math.min(width, height) >= MIN_SIDE;
+
+/** Turns the reader's likelihoods into tables, a row for each patch. */
+function tablesOf(likelihoods: Plane, lastRing: number, bias: number): Plane {
+  const { data } = logarithm(
+    scaled(likelihoods, 1 - OUTLIER_PROBABILITY, OUTLIER_PROBABILITY, likelihoods),
+    likelihoods,
+  );
+  const penalties = Float32Array.from({ length: RINGS }, (_, ring) => bias * ringLength(ring));
+  for (let start = 0; start < data.length; start += RINGS) {
+    for (let ring = lastRing + 1; ring < RINGS; ring++)
+      data[start + ring] = Math.min(data[start + ring], data[start + lastRing]);
+    for (let ring = 0; ring < RINGS; ring++) data[start + ring] -= penalties[ring];
+  }
+  return likelihoods;
+}
 
 function readScale(picture: Plane, others: readonly OtherView[], scale: number, maxPatches: number): Reading[] {
   const spacing = patchSpacing(picture, maxPatches);
@@ -92,34 +108,27 @@ function readScale(picture: Plane, others: readonly OtherView[], scale: number, 
     }),
   ]);
   const pictures = [picture, ...others.map((other) => other.picture)];
-  const tables = recycling(() => blurReader()(describePatches(pictures, Float32Array.from(corners))));
+  const likelihoods = recycling(() => blurReader()(describePatches(pictures, Float32Array.from(corners))));
   const share = Math.min(1, picture.data.length / (places.length * PATCH_SIDE ** 2));
   const detail = recycling(() => pool(edgeEnergy(halve(picture)), PATCH_SIDE / 4));
   const halfWeight = HALF_WEIGHT_ENERGY * mean(detail) + 1e-9;
   const hasCoarser = scale < COARSEST_SCALE && isReadable(shrunkSize(picture, 2));
   const bias = LENGTH_BIAS.perPixel * Math.min(scale, LENGTH_BIAS.side / Math.min(picture.width, picture.height));
-  const penalties = Array.from({ length: RINGS }, (_, ring) => bias * ringLength(ring));
+  const tables = tablesOf(likelihoods, hasCoarser ? LAST_READABLE_RING : RINGS, bias);
   return places.map(({ x, y }, i) => {
-    const table = tables[i].map((log, cell) => {
-      const beyond = hasCoarser ? (cell % RINGS) - LAST_READABLE_RING : 0;
-      const bounded = beyond > 0 ? Math.min(log, tables[i][cell - beyond]) : log;
-      return Math.log((1 - OUTLIER_PROBABILITY) * Math.exp(bounded) + OUTLIER_PROBABILITY) - penalties[cell % RINGS];
-    });
     const step = (scale * PATCH_SIDE) / 2;
     const energy = detail.data[Math.round(y / step) * detail.width + Math.round(x / step)];
-    return { x, y, scale, weight: (share * energy) / (energy + halfWeight), table };
+    return { x, y, scale, weight: (share * energy) / (energy + halfWeight), table: rowsOf(tables, i).data };
   });
 }
 
-/** `mostPatches` bounds the patches at each scale. A picture that is too small gives none. */
+/** `maxPatches` bounds the patches at each scale. A picture that is too small gives none. */
 export function readPatches(picture: Plane, others: readonly OtherView[], maxPatches: number): Reading[] {
-  return recycling(() => {
-    const readings: Reading[] = [];
-    for (let scale = 1; scale <= COARSEST_SCALE && isReadable(picture); scale *= 2) {
-      readings.push(...readScale(picture, others, scale, maxPatches));
-      picture = halve(picture);
-      others = others.map((other) => ({ ...other, picture: halve(other.picture) }));
-    }
-    return readings;
-  });
+  const readings: Reading[] = [];
+  for (let scale = 1; scale <= COARSEST_SCALE && isReadable(picture); scale *= 2) {
+    readings.push(...readScale(picture, others, scale, maxPatches));
+    picture = halve(picture);
+    others = others.map((other) => ({ ...other, picture: halve(other.picture) }));
+  }
+  return readings;
 }

@@ -175,11 +175,9 @@ function fitSubjects(readings: readonly Reading[], motion: VectorGrid): ShakeFit
 export function fitShake(readings: readonly Reading[], motion: VectorGrid, size: Size): ShakeFit {
   const search = new ShakeSearch(readings, motion, size);
   const byShutter = TRIED_SHUTTERS.map((shutter) => search.likelihood(search.unstabilised(shutter)));
+  const [pooled] = poolReadings(readings, [size], ({ weight }) => weight);
   // A streak's sign is ambiguous, so the search starts from both signs, and from the visible motion.
-  const { u, v } = likeliestStreak(
-    poolReadings(readings, ({ weight }) => weight),
-    SHORTEST_START,
-  );
+  const { u, v } = likeliestStreak(pooled, SHORTEST_START);
   const stabilised = [1, -1].map((way) =>
     search.best([0.1, 0.45, 0.8].map((shutter): Parameters => [shutter, way * u, way * v, 0, 0])),
   );

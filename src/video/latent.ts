@@ -4,7 +4,7 @@
 import type { Maps } from "../imaging/core/overlays.js";
 import { type Plane, recycling } from "../imaging/core/plane.js";
 import type { FrameFormat } from "./frame/format.js";
-import { type Neighbourhood, neighbourhoodOf, type SourceFrame } from "./motion/neighbourhood.js";
+import { type Exemplar, type Neighbourhood, neighbourhoodOf, type SourceFrame } from "./motion/neighbourhood.js";
 import type { PairMotion } from "./motion/track.js";
 import type { FrameParams } from "./stages.js";
 
@@ -42,18 +42,19 @@ export interface FrameSequence {
   readonly format: FrameFormat;
   readonly frames: readonly SourceFrame[];
   readonly motions: readonly (PairMotion | undefined)[];
+  readonly exemplars?: readonly (Exemplar | undefined)[];
   readonly latents: readonly LatentFrame[];
 }
 
 /** The frames within `reach` of a frame and in its shot. */
 export function windowOf(
-  { format, frames, motions, latents }: FrameSequence,
+  { format, frames, motions, exemplars, latents }: FrameSequence,
   index: number,
   reach: number,
 ): FrameWindow {
   const near = neighbourhoodOf(format, frames, motions, index, reach);
   const first = index - near.centre;
-  return { ...near, latents: latents.slice(first, first + near.frames.length) };
+  return { ...near, exemplar: exemplars?.[index], latents: latents.slice(first, first + near.frames.length) };
 }
 
 /** Runs passes over a sequence that fits in memory. */

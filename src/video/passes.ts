@@ -5,6 +5,7 @@ import { latentFlowPass, refinePass } from "./fusion/refine.js";
 import { POOLED_FRAMES } from "./kernels/shutter.js";
 import type { Pass } from "./latent.js";
 import { multiPassMethodOf } from "./methods/registry.js";
+import { EXEMPLAR_REACH } from "./motion/exemplar.js";
 import { REACH } from "./motion/neighbourhood.js";
 import { firstPass } from "./restore.js";
 import type { Stages } from "./stages.js";
@@ -19,12 +20,22 @@ export function passesOf(stages: Stages): readonly Pass[] {
   return stages.defocus && !method?.handlesDefocus ? [...passes, refocus] : passes;
 }
 
-/** A restored frame depends on this many distinct frames either side of it, and on nothing else. */
-export function distinctReachOf(stages: Stages): number {
-  return passesOf(stages).reduce((sum, pass) => sum + pass.reach, POOLED_FRAMES + REACH);
+/** How many frames either side are searched for an exemplar. It takes a network to use one safely. */
+export function exemplarReachOf({ exemplars, temporal, network }: Stages): number {
+  return exemplars && temporal && network ? EXEMPLAR_REACH : 0;
 }
 
-/** The same in input frames, each of which may be repeated. An extra group is needed to see where repeats begin. */
+const passReachOf = (stages: Stages): number => passesOf(stages).reduce((sum, pass) => sum + pass.reach, REACH);
+
+/** A restored frame depends on this many distinct frames either side of it, and on nothing else. */
+export function distinctReachOf(stages: Stages): number {
+  return passReachOf(stages) + Math.max(POOLED_FRAMES, exemplarReachOf(stages));
+}
+
+/**
+ * The same in input frames, each of which may be repeated. An extra group is needed to see where repeats begin.
+ * Exemplars are at most 30 input frames away, which is less than the pooled frames may be.
+ */
 export function reachOf(stages: Stages): number {
-  return (distinctReachOf(stages) + 2) * (MAX_REPEATS + 1);
+  return (passReachOf(stages) + POOLED_FRAMES + 2) * (MAX_REPEATS + 1);
 }

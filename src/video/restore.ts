@@ -7,17 +7,16 @@
 //
 // Each step returns a change to add to the frame, so pixels that need none keep their exact values.
 import { add, subtract } from "../imaging/core/arithmetic.js";
-import { codedChange } from "../imaging/core/linear-light.js";
 import { createPlane, recycling } from "../imaging/core/plane.js";
 import { applyChange, type Change, readLuma } from "./frame/planes.js";
-import { gatherCandidates, SHARP_SOLVE } from "./fusion/candidates.js";
+import { gatherCandidates } from "./fusion/candidates.js";
 import { fuseWhereBlurred } from "./fusion/fuse.js";
 import { fusionNetwork } from "./fusion/network.js";
 import { hasBlur } from "./kernels/has-blur.js";
 import type { FrameWindow, Pass } from "./latent.js";
 import { type Neighbourhood, REACH } from "./motion/neighbourhood.js";
-import { followLuma } from "./solve/chroma.js";
-import { deconvolve, solveCoarse } from "./solve/deconvolve.js";
+import { withFineChroma } from "./solve/chroma.js";
+import { chromaAfter, deconvolve } from "./solve/deconvolve.js";
 import { buildProblem } from "./solve/problem.js";
 import type { FrameParams } from "./stages.js";
 import { clampToTemporalRange } from "./temporal-clamp.js";
@@ -31,7 +30,7 @@ export function restoreFrame(out: Uint8Array, window: FrameWindow, params: Frame
     const change = removeMotionBlur(window, params);
     const refocusing = window.latents.at(window.centre)?.refocusing;
     if (params.stages.defocus && refocusing) add(change.luma, refocusing, change.luma);
-    applyChange(out, window.format, change, params.strength);
+    applyChange(out, window.format, withFineChroma(change, out, window.format), params.strength);
   });
 }
 
@@ -61,12 +60,12 @@ function solveAtWorkingSize(window: FrameWindow, params: FrameParams): Change {
  */
 export function solveAndFuse(near: Neighbourhood, params: FrameParams): Change {
   const { network } = params.stages;
-  if (!network) return deconvolve(buildProblem(near, params));
-  const candidates = recycling(() => gatherCandidates(buildProblem(near, params), network));
+  const problem = recycling(() => buildProblem(near, params));
+  if (!network) return deconvolve(problem);
   const input = readLuma(near.frames[near.centre].data, near.format);
-  const luma = fuseWhereBlurred(fusionNetwork(network), input, candidates);
-  followLuma(candidates.chroma, candidates.coarseLuma, luma);
-  return { luma, chroma: candidates.chroma };
+  const candidates = { luma: input, ...recycling(() => gatherCandidates(problem, params)) };
+  const luma = fuseWhereBlurred(fusionNetwork(network), candidates);
+  return { luma, chroma: chromaAfter(problem, luma) };
 }
 
 /** The default path as a pass. It makes the latent frames that later passes improve. */
@@ -78,19 +77,13 @@ export const firstPass: Pass = {
   },
 };
 
-/**
- * Latent frames hold luma only. Chroma comes from the coarse solve, scaled by how far its luma agrees with the
- * latent's.
- */
+/** Latent frames hold luma only, so chroma is solved here. */
 function changeToLatent(window: FrameWindow, params: FrameParams): Change {
   const lumaChange = ({ latents, frames, centre, format }: FrameWindow) =>
     subtract(latents[centre].luma, readLuma(frames[centre].data, format));
   const { chroma } = atWorkingSize(window, { scale: workingScale(window.format, params.length) }, (view) => {
     const luma = lumaChange(view);
-    const { own, coarse } = buildProblem(view, params);
-    const { coarseLuma, chroma } = solveCoarse(coarse, SHARP_SOLVE.lambda);
-    followLuma(chroma, codedChange(own.coarse[0], coarseLuma, coarseLuma), luma);
-    return { luma, chroma };
+    return { luma, chroma: chromaAfter(buildProblem(view, params), luma) };
   });
   return { luma: lumaChange(window), chroma };
 }

@@ -5,10 +5,10 @@ import { createPlane, type Plane, recycling, type Size } from "../imaging/core/p
 import { cutRegion, pasteRegion, type Region } from "../imaging/core/regions.js";
 import { enlargeSharply, shrink, shrunkSize } from "../imaging/operators/resample.js";
 import { frameBytes, type FrameFormat } from "./frame/format.js";
-import { type Change, readChroma, readLuma, writePicture } from "./frame/planes.js";
+import { type Change, readChroma, readShrunkLuma, writePicture } from "./frame/planes.js";
 import type { FrameWindow } from "./latent.js";
 import { cropMotion, cropWindow, isWhole, pictureOf } from "./motion/crop.js";
-import type { SourceFrame } from "./motion/neighbourhood.js";
+import { mapNeighbourhood, type SourceFrame } from "./motion/neighbourhood.js";
 import type { PairMotion, Track } from "./motion/track.js";
 
 /** In pixels. Frames are halved until their usual streak is no longer than this. */
@@ -47,7 +47,7 @@ function shrinkFrame(
   const out = new Uint8Array(frameBytes(small));
   recycling(() => {
     const chroma = small.colour === "grey" ? [] : readChroma(data, format).map((plane) => shrink(plane, factor));
-    writePicture(out, small, [shrink(readLuma(data, format), factor), ...chroma]);
+    writePicture(out, small, [readShrunkLuma(data, format, factor), ...chroma]);
   });
   const field = blur && {
     ...blur,
@@ -87,10 +87,12 @@ function viewOf(window: FrameWindow, region: Region, { scale, lumaOnly }: ViewOp
     transfer: "sdr",
   };
   return {
-    format,
-    frames: near.frames.map((frame) => shrinkFrame(frame, near.format, format, scale)),
-    motions: near.motions.map((motion) => shrinkMotion(motion, scale, isGrey ? 1 : 2)),
-    centre: near.centre,
+    ...mapNeighbourhood(
+      near,
+      format,
+      (frame) => shrinkFrame(frame, near.format, format, scale),
+      (motion) => shrinkMotion(motion, scale, isGrey ? 1 : 2),
+    ),
     latents: latents.map(({ luma, motion }) => ({
       luma: shrink(luma, scale),
       motion: motion && shrinkMotion(motion, scale, 1),

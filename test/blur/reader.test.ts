@@ -6,7 +6,7 @@ import { probe } from "../support/planes.js";
 
 test("the reader gives the values that PyTorch gave", () => {
   const saved = JSON.parse(readFileSync("test/fixtures/blur-reader.json", "utf8"));
-  const [table] = blurReader()({ ...probe(1, 16 * 528, 1, 0.5, 0.1)[0], channels: 528 });
+  const table = blurReader()({ ...probe(1, 16 * 528, 1, 0.5, 0.1)[0], channels: 528 }).data.map(Math.log);
   expect(Math.max(...table.map((value, i) => Math.abs(value - saved[i])))).toBeLessThan(2e-3);
 });
 

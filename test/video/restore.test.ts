@@ -80,3 +80,15 @@ test("chroma that holds nothing but rounding noise is left almost alone", async 
   const changed = result.filter((value, i) => i >= area && value !== faint.frames[2].data[i]);
   expect(changed.length).toBeLessThan(0.01 * (area / 2));
 });
+
+test("chroma that is stored at full size gets nearly as sharp as luma", async () => {
+  const area = 256 * 192;
+  const tinted = ({ data, time }) => {
+    const luma = data.subarray(0, area);
+    return { data: Uint8Array.from([...luma, ...luma.map((y) => 64 + y / 2), ...luma.map((y) => 192 - y / 2)]), time };
+  };
+  const format = { ...clip.format, chromaShift: { x: 0, y: 0 } };
+  const full = { ...clip, format, frames: clip.frames.map(tinted), truth: clip.truth.map(tinted) };
+  const { luma, chroma } = await gainWith(full, 2, { stages: PRESETS.balanced });
+  expect(chroma).toBeGreaterThan(luma - 1.5);
+});

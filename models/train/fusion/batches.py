@@ -9,33 +9,36 @@ from arrays import Random
 from torch import Tensor
 
 from fusion.dataset import Dataset
-from fusion.network import BLUR_SCALE
+from fusion.network import CONTEXT_SCALE
 from fusion.product import Sample
 
 BATCH, CROP = 8, 128
-# The window grows from the first number of clips to the second, which take about 7 GB.
-FIRST_CLIPS, MOST_CLIPS = 60, 480
+# The window grows from the first number of clips to the second, which take about 14 GB. A network soon learns
+# a hundred clips by heart, and then loses a third of a decibel on others.
+FIRST_CLIPS, MOST_CLIPS = 560, 1000
 # The planes that hold the neighbours. A clip played backwards has the same blur, and these in the opposite order.
-NEIGHBOURS = slice(4, 8)
+NEIGHBOURS = slice(-6, -2)
+# The planes of context that hold twice the blur's angle.
+COSINE, SINE = 1, 2
 
 
 @dataclass
 class Batch:
     planes: Tensor
-    blur: Tensor
+    small: Tensor
     wanted: Tensor
     # The input's mean squared error over the whole frame that each crop comes from.
     frame_error: Tensor
 
 
 def collate(crops: Sequence[tuple[Tensor, Tensor]], samples: Sequence[Sample]) -> Batch:
-    planes, blur = (torch.stack(parts).permute(0, 3, 1, 2).float() for parts in zip(*crops, strict=True))
+    planes, small = (torch.stack(parts).float() for parts in zip(*crops, strict=True))
     errors = [float(np.square(sample.planes[::7, ::7, -1], dtype=np.float32).mean()) for sample in samples]
-    return Batch(planes[:, :-1], blur, planes[:, -1:], torch.tensor(errors))
+    return Batch(planes[..., :-1], small, planes[..., -1], torch.tensor(errors))
 
 
 def whole(sample: Sample) -> Batch:
-    return collate([(torch.from_numpy(sample.planes), torch.from_numpy(sample.blur))], [sample])
+    return collate([(torch.from_numpy(sample.planes), torch.from_numpy(sample.small))], [sample])
 
 
 def draw(dataset: Dataset, clips_added: int, random: Random) -> Batch:
@@ -52,17 +55,19 @@ def draw(dataset: Dataset, clips_added: int, random: Random) -> Batch:
 
 def augment(sample: Sample, random: Random) -> tuple[Tensor, Tensor]:
     """A random crop, mirrored and turned in space and in time. The blur's direction turns with it."""
-    small = CROP // BLUR_SCALE
+    side = CROP // CONTEXT_SCALE
     # Clipping makes crops at the frame's edges as common as the edges need.
-    top, left = (int(np.clip(random.integers(-4, side - small + 5), 0, side - small)) for side in sample.blur.shape[:2])
-    y, x = top * BLUR_SCALE, left * BLUR_SCALE
+    top, left = (int(np.clip(random.integers(-4, full - side + 5), 0, full - side)) for full in sample.small.shape[:2])
+    y, x = top * CONTEXT_SCALE, left * CONTEXT_SCALE
     planes = torch.from_numpy(sample.planes[y : y + CROP, x : x + CROP].copy())
-    blur = torch.from_numpy(sample.blur[top : top + small, left : left + small])
+    small = torch.from_numpy(sample.small[top : top + side, left : left + side].copy())
     for axis in (0, 1):
         if random.random() < 0.5:
-            planes, blur = planes.flip(axis), blur.flip(axis) * torch.tensor([1, 1, -1, 1, 1])
+            planes, small = planes.flip(axis), small.flip(axis)
+            small[..., SINE] *= -1
     if random.random() < 0.5:
-        planes, blur = planes.transpose(0, 1), blur.transpose(0, 1) * torch.tensor([1, -1, 1, 1, 1])
+        planes, small = planes.transpose(0, 1), small.transpose(0, 1)
+        small[..., COSINE] *= -1
     if random.random() < 0.5:
         planes[..., NEIGHBOURS] = planes[..., NEIGHBOURS].flip(-1)
-    return planes, blur
+    return planes, small

@@ -1,6 +1,5 @@
 """Writes a model as ONNX, with the values that the product's test compares it against; and reads one back."""
 
-import copy
 import json
 from pathlib import Path
 
@@ -8,9 +7,9 @@ import onnx
 import torch
 from torch import Tensor
 
-from fusion.network import BLUR_PLANES, BLUR_SCALE, FusionNetwork, mix, normalise
+from fusion.network import CONTEXT_PLANES, CONTEXT_SCALE, FusionNetwork
 
-PROBE_HEIGHT, PROBE_WIDTH = 32, 48
+PROBE_HEIGHT, PROBE_WIDTH = 16, 32
 
 
 def probe(count: int, height: int, width: int, size: float, offset: float) -> Tensor:
@@ -19,37 +18,33 @@ def probe(count: int, height: int, width: int, size: float, offset: float) -> Te
     return (offset + size * torch.sin(0.37 * index) * torch.cos(0.011 * index)).float().reshape(1, count, height, width)
 
 
-def export(model: FusionNetwork, onnx_path: Path, fixture_path: Path) -> None:
-    changes = probe(model.shape.changes, PROBE_HEIGHT, PROBE_WIDTH, 0.05, 0)
-    planes = torch.cat([probe(1, PROBE_HEIGHT, PROBE_WIDTH, 0.3, 0.5), changes], dim=1)
-    blur = probe(BLUR_PLANES, PROBE_HEIGHT // BLUR_SCALE, PROBE_WIDTH // BLUR_SCALE, 0.1, 0.3)
+def export(model: FusionNetwork, ranges: dict[str, Tensor], onnx_path: Path, fixture_path: Path) -> None:
+    """The `ranges` go into the file as tensors that its graph does not use."""
+    stride, channels = model.shape.stride, model.enter.in_channels
+    height, width = PROBE_HEIGHT // stride, PROBE_WIDTH // stride
+    folded = probe(1, height, width * channels, 1, 0).reshape(1, height, width, channels).permute(0, 3, 1, 2)
+    context = probe(CONTEXT_PLANES, PROBE_HEIGHT // CONTEXT_SCALE, PROBE_WIDTH // CONTEXT_SCALE, 0.1, 0.3)
     with torch.no_grad():
-        expected = mix(model(normalise(planes), blur), changes, model.shape)
-    fixture_path.write_text(json.dumps([round(value, 5) for value in expected.flatten().tolist()]) + "\n")
-
-    folded = copy.deepcopy(model)
-    folded.enter.weight.data = normalise(folded.enter.weight.data)
+        expected = model(folded, context).permute(0, 2, 3, 1)
+    fixture_path.write_text(json.dumps([round(value, 5) for value in expected.flatten()[::5].tolist()]) + "\n")
     torch.onnx.export(
-        folded,
-        (planes, blur),
+        model,
+        (folded, context),
         onnx_path,
-        input_names=["planes", "blur"],
+        input_names=["folded", "context"],
         output_names=["choice"],
-        dynamic_axes={name: {2: f"{name}_height", 3: f"{name}_width"} for name in ("planes", "blur", "choice")},
+        dynamic_axes={name: {2: f"{name}_height", 3: f"{name}_width"} for name in ("folded", "context", "choice")},
         opset_version=17,
         dynamo=False,
     )
+    saved = onnx.load(onnx_path)
+    saved.graph.initializer.extend(onnx.numpy_helper.from_array(part.numpy(), name) for name, part in ranges.items())
+    onnx.save(saved, onnx_path)
 
 
 def load_exported(model: FusionNetwork, onnx_path: Path) -> None:
-    """Takes over an exported model's weights. Blur planes that it lacks start with no say."""
-    saved = {
-        part.name: torch.tensor(onnx.numpy_helper.to_array(part)) for part in onnx.load(onnx_path).graph.initializer
-    }
-    saved["enter.weight"] /= normalise(torch.ones_like(saved["enter.weight"]))
-    missing = BLUR_PLANES - saved["enter_blur.weight"].shape[1]
-    saved["enter_blur.weight"] = torch.nn.functional.pad(saved["enter_blur.weight"], (0, 0, 0, 0, 0, missing))
-    model.load_state_dict({name: saved[name] for name in model.state_dict()})
+    saved = {part.name: onnx.numpy_helper.to_array(part) for part in onnx.load(onnx_path).graph.initializer}
+    model.load_state_dict({name: torch.tensor(saved[name]) for name in model.state_dict()})
 
 
 def start_from(model: FusionNetwork, onnx_path: Path) -> None:

@@ -8,12 +8,15 @@ import numpy as np
 import torch
 from muon import HAS_BFLOAT, Muon, rate_share
 from render.clips import KINDS
+from render.series import kind_of
 from torch import Tensor
 from torch.optim.swa_utils import AveragedModel, get_ema_multi_avg_fn
 
 from fusion.batches import Batch, draw, whole
-from fusion.dataset import Dataset, kind_of
-from fusion.network import FusionNetwork, mix, normalise, where_blurred
+from fusion.dataset import Dataset
+from fusion.folding import change_of, where_blurred
+from fusion.network import FusionNetwork
+from fusion.revival import Revival
 
 MUON_RATE, ADAM_RATE = 6e-3, 1e-3
 CHECK_EVERY = 1000
@@ -23,11 +26,9 @@ ERROR_FLOOR = 1e-5
 
 
 def squared_error(model: FusionNetwork, batch: Batch) -> Tensor:
-    planes = batch.planes[:, : 1 + model.shape.changes]
     with torch.autocast("cpu", torch.bfloat16, enabled=HAS_BFLOAT):
-        choice = model(normalise(planes), batch.blur)
-    change = mix(choice.float(), planes[:, 1:], model.shape) * where_blurred(batch.blur)
-    return (change - batch.wanted).square().mean(dim=(1, 2, 3))
+        change = change_of(model, batch.planes, batch.small)
+    return (change * where_blurred(batch.small) - batch.wanted).square().mean(dim=(1, 2))
 
 
 def psnr_loss(model: FusionNetwork, batch: Batch) -> Tensor:
@@ -38,7 +39,7 @@ def psnr_loss(model: FusionNetwork, batch: Batch) -> Tensor:
 def gains(model: FusionNetwork, validation: Dataset, kind: str) -> Tensor:
     """The gain, in dB, of two frames from each clip of that kind."""
     clips = (validation.clip(number) for number in range(VALIDATION_CLIPS) if kind_of(number) == kind)
-    batches = (whole(sample) for clip in clips for sample in clip[::2][:2])
+    batches = (whole(sample) for clip in clips for sample in clip[1:3])
     with torch.no_grad():
         errors = torch.tensor([[batch.wanted.square().mean(), squared_error(model, batch)] for batch in batches])
     return 10 * torch.log10((errors[:, 0] + ERROR_FLOOR) / (errors[:, 1] + ERROR_FLOOR))
@@ -59,6 +60,10 @@ class Schedule:
     # Scales the learning rates.
     pace: float = 1
 
+    @property
+    def clips(self) -> int:
+        return self.steps // self.steps_per_clip
+
     def pace_at(self, step: int) -> float:
         return self.pace * rate_share(step, self.steps)
 
@@ -72,10 +77,12 @@ class Run:
         inner = {
             name: p
             for name, p in model.named_parameters()
-            if p.ndim == 4 and not name.startswith(("leave", "enter_blur"))
+            if p.ndim == 4 and not name.startswith(("leave", "enter_context"))
         }
         self.muon = Muon(inner.values())
         self.adam = torch.optim.Adam([p for name, p in model.named_parameters() if name not in inner], fused=True)
+        self.revival = Revival(model)
+        model.observe = self.revival.note
         self.step, self.best = 0, -float("inf")
 
     def learn(self, batch: Batch, pace: float) -> None:
@@ -85,6 +92,7 @@ class Run:
         self.muon.step(MUON_RATE * pace)
         self.adam.param_groups[0]["lr"] = ADAM_RATE * pace
         self.adam.step()
+        self.revival.step(pace)
         self.step += 1
         if self.step % 4 == 0:
             self.average.update_parameters(self.model)
@@ -116,5 +124,5 @@ def fit(model: FusionNetwork, stem: Path, training: Dataset, validation: Dataset
             run.save(state)
         if run.step >= schedule.steps:
             return
-        random = np.random.default_rng([training.seed, run.step])
+        random = np.random.default_rng([training.series.seed, run.step])
         run.learn(draw(training, run.step // schedule.steps_per_clip, random), schedule.pace_at(run.step))

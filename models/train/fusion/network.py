@@ -1,67 +1,68 @@
 """The network: a small U-Net that weighs candidate changes, pixel by pixel, and adds a little detail of its own."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import pairwise
 
-import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-# Changes are small beside the picture. This brings them to a like size.
-CHANGE_GAIN = 8.0
-BLUR_PLANES = 5
-BLUR_SCALE = 4
-# FAINTEST_BLUR in src/video/fusion/fuse.ts.
-FAINTEST_BLUR = (0.05, 0.09)
+# As in src/video/fusion/context.ts.
+CONTEXT_PLANES, CONTEXT_SCALE = 12, 4
 
 
 @dataclass(frozen=True)
 class Shape:
     """Each level is half the size of the one before, and the first is `stride` times smaller than the frame."""
 
-    changes: int
+    # Luma, and the candidate changes.
+    planes: int
     stride: int
     widths: tuple[int, ...]
     blocks: tuple[int, ...]
 
 
 SHAPES = {
-    "fast": Shape(changes=7, stride=4, widths=(32, 48, 64), blocks=(0, 1, 1)),
-    "balanced": Shape(changes=9, stride=2, widths=(32, 64, 96, 128), blocks=(1, 1, 1, 1)),
+    "fast": Shape(planes=8, stride=4, widths=(32, 48, 64), blocks=(0, 1, 1)),
+    "balanced": Shape(planes=12, stride=2, widths=(32, 64, 96, 128), blocks=(1, 1, 1, 1)),
 }
 SHAPES["best"] = SHAPES["balanced"]
 
 
 class Residual(nn.Module):
+    """Two layers, whose result is added to their input."""
+
     def __init__(self, width: int) -> None:
         super().__init__()
         self.first = nn.Conv2d(width, width, 3, padding=1)
         self.second = nn.Conv2d(width, width, 3, padding=1)
         self.second.weight.data *= 0.2
 
-    def forward(self, features: Tensor) -> Tensor:
-        return functional.relu(self.second(functional.relu(self.first(features))) + features)
-
 
 class FusionNetwork(nn.Module):
-    """Takes `planes` (luma, then the changes) and `blur`. Gives a weight for each change, and the detail."""
+    """Maps folded candidates to their folded weights. See fusion/folding.py.
+
+    Every map between two layers is rectified, so that it can be held in unsigned bytes.
+    """
 
     def __init__(self, shape: Shape) -> None:
         super().__init__()
         self.shape = shape
-        widths = shape.widths
+        # Is shown each map, with the name of the layer that it comes from.
+        self.observe: Callable[[str, Tensor], None] | None = None
+        widths, folded = shape.widths, shape.planes * shape.stride**2
         pairs = list(pairwise(widths))
-        self.blur_level = (BLUR_SCALE // shape.stride).bit_length() - 1
-        self.enter = nn.Conv2d(1 + shape.changes, widths[0], shape.stride, stride=shape.stride)
-        self.enter_blur = nn.Conv2d(BLUR_PLANES, widths[self.blur_level], 1)
+        self.context_level = (CONTEXT_SCALE // shape.stride).bit_length() - 1
+        self.enter = nn.Conv2d(folded, widths[0], 1)
+        self.enter_context = nn.Conv2d(CONTEXT_PLANES, widths[self.context_level], 1)
         self.down = nn.ModuleList(nn.Conv2d(fine, coarse, 2, stride=2) for fine, coarse in pairs)
         self.blocks = nn.ModuleList(
-            nn.Sequential(*(Residual(width) for _ in range(count)))
+            nn.ModuleList(Residual(width) for _ in range(count))
             for width, count in zip(widths, shape.blocks, strict=True)
         )
         self.up = nn.ModuleList(nn.Conv2d(coarse, fine, 1) for fine, coarse in pairs)
         self.merge = nn.ModuleList(nn.Conv2d(width, width, 3, padding=1) for width in widths[:-1])
-        self.leave = nn.Conv2d(widths[0], shape.changes + shape.stride**2, 1)
+        self.leave = nn.Conv2d(widths[0], folded, 1)
         for layer in self.modules():
             if isinstance(layer, nn.Conv2d) and layer.bias is not None:
                 layer.weight.data *= 1.7
@@ -69,42 +70,28 @@ class FusionNetwork(nn.Module):
         # Training starts from the cautious solve.
         self.leave.weight.data *= 0.02
         assert self.leave.bias is not None
-        self.leave.bias.data[0] = 0.7
+        self.leave.bias.data[2 :: shape.planes] = 0.7
 
-    def forward(self, planes: Tensor, blur: Tensor) -> Tensor:
-        """The weights, and then the detail folded into channels, at the first level's size."""
-        features = self.enter(planes)
-        skips = []
-        for level, blocks in enumerate(self.blocks):
-            if level > 0:
-                skips.append(features)
-                features = self.down[level - 1](features)
-            if level == self.blur_level:
-                features = features + self.enter_blur(blur)
-            features = blocks(functional.relu(features))
-        for level in reversed(range(len(skips))):
-            enlarged = functional.interpolate(self.up[level](features), scale_factor=2.0, mode="nearest")
-            features = functional.relu(self.merge[level](enlarged + skips[level]))
+    def seen(self, layer: str, features: Tensor) -> Tensor:
+        if self.observe:
+            self.observe(layer, features)
+        return features
+
+    def apply_layer(self, layer: str, features: Tensor, onto: Tensor | None = None) -> Tensor:
+        result = self.get_submodule(layer)(features)
+        if layer.startswith("up"):
+            result = functional.interpolate(result, scale_factor=2.0, mode="nearest")
+        return self.seen(layer, functional.relu(result if onto is None else result + onto))
+
+    def forward(self, folded: Tensor, context: Tensor) -> Tensor:
+        features, skips = folded, []
+        for level, count in enumerate(self.shape.blocks):
+            skips.append(features)
+            onto = self.seen("enter_context", self.enter_context(context)) if level == self.context_level else None
+            features = self.apply_layer(f"down.{level - 1}" if level else "enter", features, onto)
+            for block in (f"blocks.{level}.{number}" for number in range(count)):
+                features = self.apply_layer(f"{block}.second", self.apply_layer(f"{block}.first", features), features)
+        for level in reversed(range(len(self.up))):
+            features = self.apply_layer(f"merge.{level}", self.apply_layer(f"up.{level}", features, skips[level + 1]))
         choice: Tensor = self.leave(features)
         return choice
-
-
-def normalise(planes: Tensor) -> Tensor:
-    """Only the changes are scaled, so the export can fold this into the first layer."""
-    gains = torch.full((1, planes.shape[1], 1, 1), CHANGE_GAIN, dtype=planes.dtype)
-    gains[0, 0] = 1.0
-    return planes * gains
-
-
-def mix(choice: Tensor, changes: Tensor, shape: Shape) -> Tensor:
-    """The change that a choice stands for, as src/video/fusion/fuse.ts works it out."""
-    weights = functional.interpolate(choice[:, : shape.changes], scale_factor=float(shape.stride), mode="bilinear")
-    detail = functional.pixel_shuffle(choice[:, shape.changes :], shape.stride) / CHANGE_GAIN
-    return (weights * changes).sum(dim=1, keepdim=True) + detail
-
-
-def where_blurred(blur: Tensor) -> Tensor:
-    """The share of the change that the product applies at each pixel."""
-    low, high = FAINTEST_BLUR
-    share = ((blur[:, :1] - low) / (high - low)).clamp(0, 1)
-    return functional.interpolate(share, scale_factor=float(BLUR_SCALE), mode="bilinear")

@@ -11,9 +11,10 @@ import numpy as np
 from arrays import Floats
 from render.clips import Clip
 
-from fusion.network import BLUR_PLANES, BLUR_SCALE
+from fusion.network import CONTEXT_PLANES, CONTEXT_SCALE
 
 HERE = Path(__file__).parent
+SMALL_PLANES = CONTEXT_PLANES + 1
 
 
 @dataclass
@@ -22,7 +23,8 @@ class Sample:
 
     # The luma to be changed, the candidate changes, and the change that would give the truth.
     planes: Floats
-    blur: Floats
+    # The context, then the gain.
+    small: Floats
 
 
 class Product:
@@ -32,7 +34,7 @@ class Product:
         command = ["node", "--import", "tsx", "serve-candidates.ts"]
         self.server = subprocess.Popen(command, cwd=HERE, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
 
-    def samples(self, clip: Clip, centres: list[int], look: str) -> Iterator[Sample]:
+    def samples(self, clip: Clip, centres: list[int], model: str) -> Iterator[Sample]:
         """Frames in which the product finds no blur are left out."""
         assert self.server.stdin and self.server.stdout
         _, height, width = clip.frames.shape
@@ -40,13 +42,13 @@ class Product:
             files = {"input": f"{folder}/in", "output": f"{folder}/out"}
             Path(files["input"]).write_bytes(clip.frames.tobytes())
             request = {"centres": centres, "shutter": clip.given_shutter, "flowScale": clip.flow_scale}
-            layout = {"width": width, "height": height, "look": look}
+            layout = {"width": width, "height": height, "model": model}
             print(json.dumps(files | request | layout), file=self.server.stdin, flush=True)
             served = json.loads(self.server.stdout.readline())
             frames = np.split(np.fromfile(files["output"], np.float32), len(served)) if served else []
         for centre, values in zip(served, frames, strict=True):
-            seen, blur = np.split(values, [-BLUR_PLANES * height * width // BLUR_SCALE**2])
+            seen, small = np.split(values, [-SMALL_PLANES * height * width // CONTEXT_SCALE**2])
             seen = seen.reshape(-1, height, width)
             planes = np.concatenate([seen, clip.truths[centre] - seen[:1]])
-            blur = blur.reshape(BLUR_PLANES, height // BLUR_SCALE, -1)
-            yield Sample(*(np.ascontiguousarray(part.transpose(1, 2, 0), np.float16) for part in (planes, blur)))
+            small = small.reshape(SMALL_PLANES, height // CONTEXT_SCALE, -1)
+            yield Sample(*(np.ascontiguousarray(part.transpose(1, 2, 0), np.float16) for part in (planes, small)))

@@ -5,6 +5,8 @@ import { createInterface } from "node:readline";
 import { type Plane, recycling, releaseSparePlanes } from "../../../src/imaging/core/plane.js";
 import { estimateFrameBlur } from "../../../src/video/kernels/blur-estimate.js";
 import { gatherCandidates } from "../../../src/video/fusion/candidates.js";
+import { localLevels } from "../../../src/video/fusion/context.js";
+import { findExemplar } from "../../../src/video/motion/exemplar.js";
 import { type FrameWindow, runPasses, windowOf } from "../../../src/video/latent.js";
 import { firstPass } from "../../../src/video/restore.js";
 import type { FrameFormat } from "../../../src/video/frame/format.js";
@@ -20,7 +22,7 @@ import { hasBlur } from "../../../src/video/kernels/has-blur.js";
 interface Request {
   /** 8-bit luma of limited range, frame after frame. */
   input: string;
-  /** For each frame served: the luma to be changed, the changes, then the blur planes, as floats. */
+  /** For each frame served: the luma to be changed, the changes, the context, then the gain, as floats. */
   output: string;
   width: number;
   height: number;
@@ -28,19 +30,20 @@ interface Request {
   /** Or null, and it is estimated. */
   shutter: number | null;
   flowScale: number;
-  /** Whether the model starts from the input, or from what `balanced` made of it. */
-  look: "first" | "second";
+  /** `best` starts from what `balanced` made of the input. */
+  model: keyof typeof PRESETS;
 }
 
 function planesOf(window: FrameWindow, params: FrameParams): Plane[] {
   const { frames, latents, centre, format } = window;
-  const { changes, blur } = latents[centre]
+  const { luma, changes, context } = latents[centre]
     ? gatherRefinements(window, params)
-    : gatherCandidates(buildProblem(window, params), "balanced");
-  return [latents[centre]?.luma ?? readLuma(frames[centre].data, format), ...changes, ...blur];
+    : { luma: readLuma(frames[centre].data, format), ...gatherCandidates(buildProblem(window, params), params) };
+  const levels = localLevels(luma, changes[0]);
+  return [luma, ...changes, ...context, ...levels.context, levels.gain];
 }
 
-function serve({ input, output, width, height, centres, shutter, flowScale, look }: Request): number[] {
+function serve({ input, output, width, height, centres, shutter, flowScale, model }: Request): number[] {
   const chromaShift = { x: 0, y: 0 };
   const format: FrameFormat = {
     width,
@@ -52,7 +55,7 @@ function serve({ input, output, width, height, centres, shutter, flowScale, look
     fullRange: false,
     transfer: "sdr",
   };
-  const stages = { ...PRESETS.balanced, minFlowScale: flowScale };
+  const stages = { ...PRESETS[model], minFlowScale: flowScale };
   const bytes = readFileSync(input);
   const area = width * height;
   const frames = Array.from({ length: bytes.length / area }, (_, i) => ({
@@ -68,8 +71,13 @@ function serve({ input, output, width, height, centres, shutter, flowScale, look
     strength: 1,
     stages,
   });
-  const passes = look === "first" ? [] : [firstPass, latentFlowPass];
-  const sequence = runPasses({ format, frames: measured, motions, latents: [] }, passes, paramsAt(frames.length >> 1));
+  const passes = model === "best" ? [firstPass, latentFlowPass] : [];
+  const exemplars = measured.map((_, i) => findExemplar(measured, motions, i));
+  const sequence = runPasses(
+    { format, frames: measured, motions, exemplars, latents: [] },
+    passes,
+    paramsAt(frames.length >> 1),
+  );
   const served = centres.filter((centre) => hasBlur(windowOf(sequence, centre, REACH), paramsAt(centre)));
   const file = openSync(output, "w");
   for (const centre of served) {

@@ -3,19 +3,12 @@
 // The same patch in other frames shows the same scene under other blurs, so differences between frames cancel the scene.
 #pragma once
 
+#include "kernels/simd/elementary.h"
 #include "kernels/spectra/tile_spectra.h"
 
 // A patch is four half-overlapping tiles: 96 pixels wide.
 constexpr int kDirections = 16, kProfileCells = 64, kBinFeatures = 8, kPatchFeatures = 16;
 constexpr int kDirectionFeatures = kProfileCells * kBinFeatures + kPatchFeatures;
-
-// The natural logarithm of a positive number, to within 1e-5.
-inline Vec logarithm(Vec value) {
-  const IntVec bits = reinterpret_cast<IntVec>(value);
-  const Vec mantissa = reinterpret_cast<Vec>((bits & 0x7fffff) | 0x3f800000);
-  const Vec t = (mantissa - 1.41421356f) / (mantissa + 1.41421356f), tt = t * t;
-  return (to_float(bits >> 23) - 126.5f) * 0.69314718f + t * (2 + tt * (2 / 3.0f + tt * 0.4f));
-}
 
 // For each direction, the bins that fall into each cell of its profiles.
 struct ProfileTables {

@@ -1,6 +1,7 @@
 // Pixel-by-pixel arithmetic on whole planes.
 #pragma once
 
+#include "kernels/simd/elementary.h"
 #include "kernels/simd/map.h"
 
 inline void scale(Out<Plane> out, Plane in, float gain, float offset) {
@@ -60,6 +61,14 @@ inline double dot(Plane a, Plane b) {
   return total;
 }
 
+inline void logarithms(Out<Plane> out, Plane in) {
+  map_pixels(out, [](Vec x) { return logarithm(x); }, in);
+}
+
+inline void exponentials(Out<Plane> out, Plane in) {
+  map_pixels(out, [](Vec x) { return exponential(x); }, in);
+}
+
 inline void square_root(Out<Plane> out, Plane in) {
   map_pixels(out, [](Vec x) { return sqrt(abs(x)); }, in);
 }
@@ -75,6 +84,8 @@ inline void register_arithmetic(Registry& registry) {
   registry.add("ramp", ramp);
   registry.add("widenGap", widen_gap);
   registry.add("limit", limit);
+  registry.add("logarithm", logarithms);
+  registry.add("exponential", exponentials);
   registry.add("squareRoot", square_root);
   registry.add("clip", clip);
   registry.add("dot", dot);

@@ -73,12 +73,27 @@ inline Vec sample_anywhere(const Plane& in, int left, int top, const Vec* across
   }
 }
 
+// Where the offsets step by one along the vector, the least of them is nearly always at one of its ends.
+inline void warp_sloping(const Planes& outs, const Planes& ins, int x, int y, Vec u, Vec v) {
+  const Vec floor_u = round(u - 0.5f), floor_v = round(v - 0.5f);
+  const float base_u = std::min(floor_u[0], floor_u[kLanes - 1]), base_v = std::min(floor_v[0], floor_v[kLanes - 1]);
+  const int left = x + static_cast<int>(base_u) - 1, top = y + static_cast<int>(base_v) - 1;
+  const Vec spread = max(abs(floor_u - (base_u + 0.5f)), abs(floor_v - (base_v + 0.5f)));
+  if (any(spread > 0.5f) || !contains_block(ins[0], left, top)) return warp_uneven(outs, ins, x, y, u, v);
+  Vec across[5], down[5];
+  five_weights(u - floor_u, floor_u > base_u, across);
+  five_weights(v - floor_v, floor_v > base_v, down);
+  for (std::size_t i = 0; i < ins.size(); i++) {
+    store(outs[i].row(y) + x, sample_inside<5>(ins[i], left, top, across, down), outs[0].width - x);
+  }
+}
+
 // Flow is smooth, so all lanes usually share one integer offset, and contiguous loads replace slow gathers.
 inline void warp_vector(const Planes& outs, const Planes& ins, int x, int y, Vec u, Vec v) {
   const Vec floor_u = round(u - 0.5f), floor_v = round(v - 0.5f);
   const int left = x + static_cast<int>(floor_u[0]) - 1, top = y + static_cast<int>(floor_v[0]) - 1;
   const Vec spread = abs(floor_u - floor_u[0]) + abs(floor_v - floor_v[0]);
-  if (any(spread > 0) || !contains_block(ins[0], left, top)) return warp_uneven(outs, ins, x, y, u, v);
+  if (any(spread > 0) || !contains_block(ins[0], left, top)) return warp_sloping(outs, ins, x, y, u, v);
   Vec across[4], down[4];
   cubic_weights(u - floor_u, across);
   cubic_weights(v - floor_v, down);

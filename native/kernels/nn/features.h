@@ -61,14 +61,16 @@ inline void mix_blocks(InOut<Plane> out, Planes ins, Plane weights, Span<float> 
   const Epilogue epilogue(out, bias, accumulate, relu);
   require(!ins.empty(), "there must be an input");
   require_same_size(ins[0], ins);
-  const int width = out.width / epilogue.channels, side = ins[0].height / out.height, run = ins[0].width / width;
-  require(side * out.height == ins[0].height && run * width == ins[0].width, "the blocks must cover the inputs");
+  const int side = ins[0].height / out.height, run = ins[0].width / (out.width / epilogue.channels);
+  require(side * out.height == ins[0].height && run * (out.width / epilogue.channels) == ins[0].width, "the blocks must cover the inputs");
+  // With a side of 1, all rows are taken as one, so that only its end leaves a register block partly empty.
+  const int height = side == 1 ? 1 : out.height, width = out.size() / height / epilogue.channels;
   const int rows = side * static_cast<int>(ins.size());
   require(weights.height == epilogue.channels / kGroup && weights.width == std::int64_t{rows} * run * kGroup, "the weights do not fit");
 
   std::vector<const float*> sources(rows);
   std::vector<float> tail(static_cast<std::size_t>(rows) * kPixels * run);
-  for (int y = 0; y < out.height; y++) {
+  for (int y = 0; y < height; y++) {
     for (int x = 0; x < width; x += kPixels) {
       const int count = std::min(kPixels, width - x);
       for (int row = 0; row < rows; row++) {
@@ -87,16 +89,17 @@ inline void mix_blocks(InOut<Plane> out, Planes ins, Plane weights, Span<float> 
   }
 }
 
-// fine += `coarse` upsampled by 2, by nearest neighbour.
-inline void add_doubled(InOut<Plane> fine, Plane coarse, int channels) {
+// fine += `coarse` upsampled by 2, by nearest neighbour; then optionally ReLU.
+inline void add_doubled(InOut<Plane> fine, Plane coarse, int channels, int relu) {
   require(channels > 0 && channels % kGroup == 0 && coarse.width % channels == 0, "the channels must come in whole groups");
   require(fine.width == 2 * coarse.width && fine.height == 2 * coarse.height, "the fine map must be twice as large");
+  const Vec floor = splat(relu ? 0 : -3e38f);
   for (int y = 0; y < fine.height; y++) {
     const float* from = coarse.row(y / 2);
     for (float *to = fine.row(y), *end = to + fine.width; to < end; to += 2 * channels, from += channels) {
       for (int c = 0; c < channels; c += kLanes) {
-        store(to + c, load(to + c) + load(from + c));
-        store(to + channels + c, load(to + channels + c) + load(from + c));
+        store(to + c, max(load(to + c) + load(from + c), floor));
+        store(to + channels + c, max(load(to + channels + c) + load(from + c), floor));
       }
     }
   }

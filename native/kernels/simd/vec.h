@@ -103,6 +103,16 @@ inline Vec sqrt(Vec value) {
 #endif
 }
 
+// For a positive, finite value. It is exact to the last bit or two, and with AVX-512 several times as fast as dividing.
+inline Vec reciprocal(Vec value) {
+#if UNSMEAR_LANES == 16
+  const Vec guess = _mm512_maskz_rcp14_ps(0xffff, value);
+  return guess * (2 - value * guess);
+#else
+  return 1 / value;
+#endif
+}
+
 // Rounds to the nearest integer, for magnitudes under 2^22: adding 1.5 · 2^23 leaves no bits for a fraction.
 inline Vec round(Vec value) { return (value + 12582912.0f) - 12582912.0f; }
 

@@ -1,6 +1,6 @@
 // The Fourier transform of a real 64x64 tile.
 //
-// Vertically it samples the frequencies ½, 2½, ... 62½ cycles per tile. With their conjugates these determine the
+// Vertically it samples the frequencies -15½, -13½, ... 46½ cycles per tile. With their conjugates these determine the
 // tile, and none is its own conjugate, so the result is a plain 64x32 block with no special rows.
 #pragma once
 
@@ -21,7 +21,26 @@ struct alignas(64) Spectrum {
 
 // In cycles per pixel.
 inline float tile_frequency_x(int row) { return static_cast<float>(row < kHalfTile ? row : row - kTile) / kTile; }
-inline float tile_frequency_y(int column) { return (2 * column + (column < kHalfTile / 2 ? 0.5f : 0.5f - kTile)) / kTile; }
+inline float tile_frequency_y(int column) { return (2 * column - 15.5f - (column < 24 ? 0 : kTile)) / kTile; }
+
+// The vertical transform's results are rotated, so that the low frequencies fill whole vectors.
+constexpr int column_of(int k) { return (k + kHalfTile / 4) % kHalfTile; }
+
+// The bins of the first `columns`, in the rows for horizontal frequencies from `first` to before `end` cycles per tile.
+struct Band {
+  int first, end, columns;
+
+  template <class Visit>
+  [[gnu::always_inline]] void each(Visit visit) const {
+    for (int cycles = first; cycles < end; cycles++) {
+      for (int column = 0; column < columns; column += kLanes) visit((cycles + kTile) % kTile * kHalfTile + column);
+    }
+  }
+};
+
+inline constexpr Band kWholeBand{-kHalfTile, kHalfTile, kHalfTile};
+// Below a quarter of a cycle per pixel: a quarter of the bins, and nearly all of a blurred picture's energy.
+inline constexpr Band kLowBand{1 - kHalfTile / 2, kHalfTile / 2, kHalfTile / 2};
 
 struct ComplexVec {
   Vec re, im;
@@ -141,8 +160,8 @@ inline void tile_fft(Spectrum& out, Pixels pixels) {
     transform_lanes<kHalfTile>(
         tables, [&](int y) { return ComplexVec{pixels(x, y), -pixels(x, y + kHalfTile)} * tables.twiddle(y); },
         [&](int k, ComplexVec value) {
-          store(strip.re + k * kLanes, value.re);
-          store(strip.im + k * kLanes, value.im);
+          store(strip.re + column_of(k) * kLanes, value.re);
+          store(strip.im + column_of(k) * kLanes, value.im);
         });
     transpose_block<kHalfTile, kLanes>(out.re + x * kHalfTile, kHalfTile, strip.re, kLanes);
     transpose_block<kHalfTile, kLanes>(out.im + x * kHalfTile, kHalfTile, strip.im, kLanes);
@@ -167,7 +186,7 @@ inline void inverse_tile_fft(Tile& out, Spectrum& spectrum) {
     transpose_block<kLanes, kHalfTile>(strip.re, kLanes, spectrum.re + x * kHalfTile, kHalfTile);
     transpose_block<kLanes, kHalfTile>(strip.im, kLanes, spectrum.im + x * kHalfTile, kHalfTile);
     transform_lanes<kHalfTile>(
-        tables, [&](int k) { return ComplexVec{load(strip.re + k * kLanes), load(strip.im + k * kLanes)}; },
+        tables, [&](int k) { return ComplexVec{load(strip.re + column_of(k) * kLanes), load(strip.im + column_of(k) * kLanes)}; },
         [&](int y, ComplexVec value) {
           value = value * tables.twiddle(y);
           store(out.values + y * kTile + x, value.re);

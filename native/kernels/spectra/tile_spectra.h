@@ -1,4 +1,4 @@
-// Spectra of a windowed tile of a picture, and of the blur kernel that a motion path defines.
+// Spectra of a picture's windowed tiles.
 #pragma once
 
 #include "kernels/motion/shift.h"
@@ -40,13 +40,12 @@ inline void windowed_spectrum(Spectrum& out, const Plane& picture, int left, int
 // Adds a tile, under the sine window.
 inline void add_windowed(const Plane& picture, int left, int top, const Tile& tile) {
   const float* window = tile_tables().window;
-  for (int y = std::max(0, -top); y < std::min(kTile, picture.height - top); y++) {
-    prefetch_next_tile(picture.row(top + y), left, picture.width);
-    for (int x = std::max(0, -left); x < std::min(kTile, picture.width - left); x += kLanes) {
-      float* at = picture.row(top + y) + left + x;
-      const int rest = picture.width - left - x;
-      store(at, load(at, rest) + load(tile.values + y * kTile + x) * load(window + x) * window[y], rest);
-    }
+  const int width = picture.width, first = std::max(0, -top), end = std::min(kTile, picture.height - top);
+  for (int x = std::max(0, -left); x < std::min(kTile, width - left); x += kLanes) {
+    const Vec across = load(window + x);
+    const int rest = width - left - x;
+    float* at = picture.row(top + first) + left + x;
+    for (int y = first; y < end; y++, at += width) add_to_row(at, load(tile.values + y * kTile + x) * across * window[y], rest);
   }
 }
 
@@ -58,64 +57,19 @@ inline ComplexVec phase(Vec turns) {
   return {1 - 2 * sine * sine, -2 * sine * cosine};
 }
 
-// A point's positions at evenly spaced times during the exposure.
-constexpr int kPathKnots = 7;
-struct Path {
-  Shift knots[kPathKnots];
-
-  float length() const {
-    float total = 0;
-    for (int i = 1; i < kPathKnots; i++) total += std::sqrt(distance_squared(knots[i], knots[i - 1]));
-    return total;
+// Moves the tile's content by `shift`.
+inline void shift_spectrum(Spectrum& spectrum, Shift shift) {
+  ComplexVec down[kHalfTile / kLanes];
+  alignas(64) float across[2][kTile];
+  for (int k = 0; k < kHalfTile; k += kLanes) down[k / kLanes] = phase(load(tile_tables().frequency_y + k) * shift.v);
+  for (int row = 0; row < kTile; row += kLanes) {
+    const ComplexVec ramp = phase((tile_frequency_x(row) + lane_numbers() * (1.0f / kTile)) * shift.u);
+    store(across[0] + row, ramp.re), store(across[1] + row, ramp.im);
   }
-
-  Shift at(float time) const {
-    const int i = static_cast<int>(time * (kPathKnots - 1));
-    const float t = time * (kPathKnots - 1) - i;
-    return {knots[i].u + t * (knots[i + 1].u - knots[i].u), knots[i].v + t * (knots[i + 1].v - knots[i].v)};
-  }
-};
-
-inline Path path_at(Span<float> paths, std::size_t index) {
-  Path path;
-  std::memcpy(&path, paths.data + index * 2 * kPathKnots, sizeof path);
-  return path;
-}
-
-// The blur kernel's spectrum needs no FFT: each point of the path adds a product of two phase ramps.
-inline void path_spectrum(Spectrum& out, const Path& path) {
-  constexpr int kMaxPoints = 48, kRampLength = kHalfTile + 16;
-  const int points = static_cast<int>(clamp(path.length() + 3, 3, kMaxPoints));
-  alignas(64) float across[kMaxPoints][2][kRampLength], down[kMaxPoints][2][kHalfTile];
-  for (int p = 0; p < points; p++) {
-    const Shift point = path.at((p + 0.5f) / points);
-    for (int row = 0; row < kHalfTile + 2; row += kLanes) {
-      const ComplexVec ramp = phase((lane_numbers() + static_cast<float>(row)) * (point.u / kTile));
-      store(across[p][0] + row, ramp.re);
-      store(across[p][1] + row, ramp.im);
-    }
-    for (int k = 0; k < kHalfTile; k += kLanes) {
-      const ComplexVec ramp = phase(load(tile_tables().frequency_y + k) * point.v) * splat(1.0f / points);
-      store(down[p][0] + k, ramp.re);
-      store(down[p][1] + k, ramp.im);
-    }
-  }
-  // Opposite horizontal frequencies share their products. Two rows at a time keep the multipliers busy.
-  for (int first = 0; first <= kHalfTile; first += 2) {
-    for (int k = 0; k < kHalfTile; k += kLanes) {
-      ComplexVec by_cosine[2] = {}, by_sine[2] = {};
-      for (int p = 0; p < points; p++) {
-        const ComplexVec ramp{load(down[p][0] + k), load(down[p][1] + k)};
-        for (int i = 0; i < 2; i++) {
-          by_cosine[i] = by_cosine[i] + ramp * splat(across[p][0][first + i]);
-          by_sine[i] = by_sine[i] + ramp * splat(across[p][1][first + i]);
-        }
-      }
-      for (int i = 0; i < 2; i++) {
-        const int row = first + i;
-        if (row < kHalfTile) store_bins(out, row * kHalfTile + k, by_cosine[i] - times_minus_i(by_sine[i]));
-        if (row > 0 && row <= kHalfTile) store_bins(out, (kTile - row) * kHalfTile + k, by_cosine[i] + times_minus_i(by_sine[i]));
-      }
+  for (int row = 0; row < kTile; row++) {
+    const ComplexVec ramp{splat(across[0][row]), splat(across[1][row])};
+    for (int k = 0, bin = row * kHalfTile; k < kHalfTile / kLanes; k++, bin += kLanes) {
+      store_bins(spectrum, bin, load_bins(spectrum, bin) * (ramp * down[k]));
     }
   }
 }

@@ -4,12 +4,12 @@ import { type Addon, loadAddon, platformName } from "../native/addon-file.js";
 import { WasmKernels } from "../native/wasm.js";
 
 /** Slowest first. */
-const SIMD_LEVELS = ["plain", "wasm", "portable", "avx2", "avx512"] as const;
+const SIMD_LEVELS = ["plain", "wasm", "portable", "avx2", "avx512", "vnni"] as const;
 export type SimdLevel = (typeof SIMD_LEVELS)[number];
 
 let addon: Addon | undefined;
 let wasm: WasmKernels | undefined;
-let inUse: object | undefined;
+let inUse: { level: SimdLevel; kernels: object } | undefined;
 
 const nativeLevels = (): Addon => (addon ??= loadAddon() ?? {});
 
@@ -30,7 +30,7 @@ export function supportedSimdLevels(): SimdLevel[] {
 
 /** The fastest level that this machine has and `UNSMEAR_SIMD` allows. It is loaded, so that a fault shows here. */
 export function simdLevel(): SimdLevel {
-  const cap = process.env.UNSMEAR_SIMD || "avx512";
+  const cap = process.env.UNSMEAR_SIMD || "vnni";
   const highest = SIMD_LEVELS.findIndex((level) => level === cap);
   if (highest < 0) throw badChoice("UNSMEAR_SIMD", SIMD_LEVELS, cap);
   const level =
@@ -54,15 +54,22 @@ export function missingAddonAdvice(): string | undefined {
   );
 }
 
+const use = (level: SimdLevel) => ({ level, kernels: kernelsAt(level) });
+
 /** The kernels. Each module declares, as `Kernels`, the ones that it wraps. */
 export function native<Kernels>(): Kernels {
-  return (inUse ??= kernelsAt(simdLevel())) as Kernels;
+  return (inUse ??= use(simdLevel())).kernels as Kernels;
+}
+
+/** Whether the kernels in use have a dot product of bytes, which makes a quantised network the faster one. */
+export function hasByteProducts(): boolean {
+  return (inUse ??= use(simdLevel())).level === "vnni";
 }
 
 /** Runs `work` on another level's kernels, to compare or time them. */
 export function atSimdLevel<Result>(level: SimdLevel, work: () => Result): Result {
   const before = inUse;
-  inUse = kernelsAt(level);
+  inUse = use(level);
   try {
     return work();
   } finally {

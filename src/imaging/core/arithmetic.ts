@@ -16,6 +16,8 @@ interface Kernels {
   limit(out: Plane, plane: Plane, bound: Plane, gain: number): void;
   dot(a: Plane, b: Plane): number;
   squareRoot(out: Plane, plane: Plane): void;
+  logarithm(out: Plane, plane: Plane): void;
+  exponential(out: Plane, plane: Plane): void;
   clip(out: Plane, plane: Plane, low: number, high: number): void;
 }
 
@@ -114,6 +116,17 @@ export function absolute(plane: Plane): Plane {
 export function reciprocal(plane: Plane, floor = 0): Plane {
   const out = createPlane(plane, 1);
   return divide(out, plane, floor, out);
+}
+
+/** Of positive values. */
+export function logarithm(plane: Plane, out = scratchPlane(plane)): Plane {
+  native<Kernels>().logarithm(out, plane);
+  return out;
+}
+
+export function exponential(plane: Plane, out = scratchPlane(plane)): Plane {
+  native<Kernels>().exponential(out, plane);
+  return out;
 }
 
 /** √|plane| */

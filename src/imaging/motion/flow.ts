@@ -1,6 +1,6 @@
 // Dense inverse search (Kroeger, Timofte, Dai and Van Gool 2016).
 import { native } from "../core/addon.js";
-import { combine, subtract } from "../core/arithmetic.js";
+import { combine, scale, subtract } from "../core/arithmetic.js";
 import { createPlane, type Plane, recycling, scratchPlane, type Size } from "../core/plane.js";
 import { enlarge, halve } from "../operators/resample.js";
 import { type Flow, warp, warpAll } from "./warp.js";
@@ -74,5 +74,12 @@ export function visibility(there: Flow, back: Flow, out = scratchPlane(there.u))
     const [backU, backV] = warpAll([back.u, back.v], there);
     native<Kernels>().visibility(out, there.u, there.v, backU, backV);
   });
+  return out;
+}
+
+/** 1 where the flow stays in the picture, and 0 where it leaves. */
+export function inView({ u, v }: Flow): Plane {
+  const out = scratchPlane(u);
+  recycling(() => native<Kernels>().visibility(out, u, v, scale(u, -1), scale(v, -1)));
   return out;
 }

@@ -34,7 +34,7 @@ interface Kernels {
     rectifies: number,
   ): void;
   averagePool(out: Plane, map: Plane, channels: number, side: number, stride: number): void;
-  addDoubled(fine: Plane, coarse: Plane, channels: number): void;
+  addDoubled(fine: Plane, coarse: Plane, channels: number, rectifies: number): void;
   splitChannels(outs: readonly Plane[], map: Plane): void;
 }
 
@@ -70,7 +70,7 @@ const TO_TILE_POINTS: Plane = {
   height: 36,
 };
 
-function blank({ width, height }: Size, channels: number): Features {
+export function blankFeatures({ width, height }: Size, channels: number): Features {
   return { ...scratchPlane({ width: width * channels, height }), channels };
 }
 
@@ -106,7 +106,7 @@ export function blockLayer(
   const bias = Float32Array.from({ length: weights.height * GROUP }, (_, i) => biases[i] ?? 0);
   return (ins, { onto, rectifies = false } = {}) => {
     const size = { width: (ins[0].width * ins.length) / side / channels, height: ins[0].height / side };
-    const out = onto ?? blank(size, bias.length);
+    const out = onto ?? blankFeatures(size, bias.length);
     native<Kernels>().mixBlocks(out, ins, weights, bias, Number(Boolean(onto)), Number(rectifies));
     return out;
   };
@@ -132,7 +132,7 @@ export function planesLayer(
     const [width, height] = [planes[0].width, planes[0].height].map((length) =>
       windowCount(length + 2 * padding, side, stride),
     );
-    const out = blank({ width, height }, bias.length);
+    const out = blankFeatures({ width, height }, bias.length);
     native<Kernels>().convolvePlanes(out, planes, weights, bias, side, stride, padding, Number(rectifies));
     return out;
   };
@@ -151,7 +151,7 @@ export function convolutionLayer(
     height: 36,
   });
   return (map, { onto, rectifies = false } = {}) => {
-    const out = onto ?? blank({ width: map.width / channels, height: map.height }, bias.length);
+    const out = onto ?? blankFeatures({ width: map.width / channels, height: map.height }, bias.length);
     native<Kernels>().convolveFeatures(out, map, weights, bias, Number(Boolean(onto)), Number(rectifies), dilation);
     return out;
   };
@@ -160,14 +160,14 @@ export function convolutionLayer(
 /** The mean of each window, with no padding. */
 export function averagePool(map: Features, side: number, stride: number): Features {
   const [width, height] = [map.width / map.channels, map.height].map((length) => windowCount(length, side, stride));
-  const out = blank({ width, height }, map.channels);
+  const out = blankFeatures({ width, height }, map.channels);
   native<Kernels>().averagePool(out, map, map.channels, side, stride);
   return out;
 }
 
 /** fine += coarse, with each of its pixels repeated over 2x2. */
-export function addDoubled(fine: Features, coarse: Features): Features {
-  native<Kernels>().addDoubled(fine, coarse, fine.channels);
+export function addDoubled(fine: Features, coarse: Features, rectifies = false): Features {
+  native<Kernels>().addDoubled(fine, coarse, fine.channels, Number(rectifies));
   return fine;
 }
 

@@ -6,6 +6,7 @@ interface Kernels {
   transformTiles(out: Plane, tiles: Plane): void;
   solveTiles(
     changes: Plane[],
+    weights: readonly Plane[],
     pictures: Plane[],
     latents: readonly Plane[],
     priors: readonly Plane[],
@@ -30,9 +31,9 @@ export interface TileProblem {
   readonly latents?: readonly Plane[];
   /** For each frame, its weight in each tile, before the weighting by fit. */
   readonly priors: readonly Plane[];
-  /** For each tile, each frame's path. */
+  /** For each tile, each frame's path. Further sets of kernels may follow, laid out likewise. */
   readonly paths: Float32Array;
-  /** The share of a neighbour's energy that, left unexplained, halves its weight. */
+  /** The share of a neighbour's energy that, left unexplained, halves its weight. With 0, the priors are the weights, and no neighbour is realigned. */
   readonly tolerance: number;
 }
 
@@ -42,14 +43,30 @@ export interface SolveSettings {
   readonly lambda: number;
   /** Whether to do without the neighbours. */
   readonly alone?: boolean;
+  /** Which set of the problem's paths to use. */
+  readonly kernelSet?: number;
 }
 
-/** For each of `settings`, the change to the frame or its latent frame. The solves share nearly all of their work. */
-export function solveTiles(problem: TileProblem, settings: readonly SolveSettings[]): Plane[] {
+/**
+ * For each of `settings`, the change to the frame or its latent frame. The solves share much of their work. `weights`,
+ * if given, gets each frame's weight in each tile.
+ */
+export function solveTiles(
+  problem: TileProblem,
+  settings: readonly SolveSettings[],
+  weights: readonly Plane[] = [],
+): Plane[] {
   const { channels, latents = [], priors, paths, tolerance } = problem;
   const changes = settings.map(() => scratchPlane(channels[0][0]));
-  const numbers = settings.flatMap(({ channel = 0, lambda, alone = false }) => [channel, lambda, Number(alone)]);
-  native<Kernels>().solveTiles(changes, channels.flat(), latents, priors, paths, Float32Array.from(numbers), tolerance);
+  const numbers = new Float32Array(
+    settings.flatMap(({ channel = 0, lambda, alone = false, kernelSet = 0 }) => [
+      channel,
+      lambda,
+      Number(alone),
+      kernelSet,
+    ]),
+  );
+  native<Kernels>().solveTiles(changes, weights, channels.flat(), latents, priors, paths, numbers, tolerance);
   return changes;
 }
 

@@ -14,10 +14,11 @@ import {
   withShutter,
 } from "../../video/kernels/shutter.js";
 import { type FrameWindow, type LatentFrame, type Pass, windowOf } from "../../video/latent.js";
+import { EXEMPLAR_REACH, findExemplar } from "../../video/motion/exemplar.js";
 import { flowScale } from "../../video/motion/motion.js";
-import { REACH, type SourceFrame } from "../../video/motion/neighbourhood.js";
+import { type Exemplar, REACH, type SourceFrame } from "../../video/motion/neighbourhood.js";
 import { type PairMotion, withGain } from "../../video/motion/track.js";
-import { distinctReachOf, passesOf } from "../../video/passes.js";
+import { distinctReachOf, exemplarReachOf, passesOf } from "../../video/passes.js";
 import { needsRestoring } from "../../video/restore.js";
 import type { FrameParams } from "../../video/stages.js";
 import type { MapWriter } from "../map-files.js";
@@ -54,6 +55,7 @@ interface Entry {
   readonly motion?: PairMotion;
   readonly evidence?: ShutterEvidence;
   readonly exposure: Exposure;
+  readonly exemplar?: Exemplar;
   /** The latest pass's result, with its buffer and the pool that the buffer returns to. */
   readonly latent?: {
     readonly value: LatentFrame;
@@ -62,13 +64,28 @@ interface Entry {
   };
 }
 
-/** Adds the exposure, from the evidence of the frames in the same shot. */
-async function* withExposures(entries: AsyncIterable<Entry>): AsyncGenerator<Entry> {
-  for await (const { items, at } of windows(entries, POOLED_FRAMES, POOLED_FRAMES)) {
-    const first = items.findLastIndex(({ motion }, i) => i < at && !motion) + 1;
-    const last = items.findIndex(({ motion }, i) => i >= at && !motion);
-    const shot = items.slice(first, last < 0 ? undefined : last + 1).map(({ evidence }) => evidence!);
-    yield { ...items[at], exposure: estimateExposure(shot, at - first) };
+/** From the evidence of the frames in the same shot. */
+function exposureOf({ items, at }: Window<Entry>): Exposure {
+  const first = items.findLastIndex(({ motion }, i) => i < at - POOLED_FRAMES || (i < at && !motion)) + 1;
+  const last = items.findIndex(({ motion }, i) => i === at + POOLED_FRAMES || (i >= at && !motion));
+  const shot = items.slice(first, last < 0 ? undefined : last + 1).map(({ evidence }) => evidence!);
+  return estimateExposure(shot, at - first);
+}
+
+function exemplarOf({ items, at }: Window<Entry>): Exemplar | undefined {
+  // Repeats count towards the distance, so that `reachOf` need not allow for the longest runs of them.
+  const near = items.filter(({ index }) => Math.abs(index - items[at].index) <= 2 * EXEMPLAR_REACH);
+  const frames = near.map(({ shared }) => shared);
+  const motions = near.map(({ motion }) => motion);
+  return findExemplar(frames, motions, near.indexOf(items[at]));
+}
+
+/** Adds what is drawn from the wider shot. One window serves both, since every frame that it holds takes memory. */
+async function* withShot(entries: AsyncIterable<Entry>, exemplarReach: number): AsyncGenerator<Entry> {
+  const reach = Math.max(POOLED_FRAMES, exemplarReach);
+  for await (const window of windows(entries, reach, reach)) {
+    const exemplar = exemplarReach > 0 ? exemplarOf(window) : undefined;
+    yield { ...window.items[window.at], exposure: exposureOf(window), exemplar };
   }
 }
 
@@ -94,19 +111,22 @@ export class Pipeline {
       ({ index, frames }) => frames.some((_, i) => this.#isWanted(index + i)),
     );
     let entries = mapAhead(windows(this.#share(groups), 0, 1), threads, (pair) => this.#findMotion(pair));
-    entries = withExposures(mapAhead(windows(entries, REACH, REACH), threads, (near) => this.#findBlur(near)));
+    entries = mapAhead(windows(entries, REACH, REACH), threads, (near) => this.#findBlur(near));
+    entries = withShot(entries, exemplarReachOf(stages));
     const passes = passesOf(stages);
     for (const [number, pass] of passes.entries()) entries = this.#runPass(entries, pass, number);
 
     const reach = Math.max(REACH, ...passes.map((pass) => pass.reach));
     const finish = async (window: Window<Entry>) => ({ window, results: await this.#restore(window) });
+    const done: Entry[] = [];
     for await (const { window, results } of mapAhead(windows(entries, reach, REACH), threads + 1, finish)) {
-      // No later frame reaches back this far.
-      const retired = window.items[window.at - reach];
-      if (retired) {
-        this.#bytes.release(retired.shared.data);
-        this.#motions.release(retired.motionSpace);
-        retired.latent?.pool.release(retired.latent.space);
+      // No later frame reaches back further.
+      const outdated = window.items[window.at - reach]?.latent;
+      outdated?.pool.release(outdated.space);
+      if (done.push(window.items[window.at]) > Math.max(reach, exemplarReachOf(stages))) {
+        const { shared, motionSpace } = done.shift()!;
+        this.#bytes.release(shared.data);
+        this.#motions.release(motionSpace);
       }
       yield* results;
     }
@@ -142,7 +162,8 @@ export class Pipeline {
     const frames = items.map(({ shared }) => shared);
     const motions = items.map(({ motion }) => motion);
     const latents = items.flatMap(({ latent }) => latent?.value ?? []);
-    return windowOf({ format: this.format, frames, motions, latents }, at, reach);
+    const exemplars = items.map(({ exemplar }) => exemplar);
+    return windowOf({ format: this.format, frames, motions, exemplars, latents }, at, reach);
   }
 
   #params({ items, at }: Window<Entry>): FrameParams {

@@ -1,15 +1,16 @@
 // Converts between a frame's bytes and the planes that the restoration works on: luma, and chroma at half size.
 import { add, combine, scale, subtract } from "../../imaging/core/arithmetic.js";
-import { type Plane, recycling } from "../../imaging/core/plane.js";
+import { rowsOf } from "../../imaging/core/matrices.js";
+import { copyPlane, type Plane, recycling, scratchPlane, type Size } from "../../imaging/core/plane.js";
 import { addToSamples, applyCurve, type Levels, readSamples } from "../../imaging/core/samples.js";
-import { enlarge, halve, resample, shrunkSize } from "../../imaging/operators/resample.js";
+import { halve, resample, shrink, shrunkSize } from "../../imaging/operators/resample.js";
 import { type FrameFormat, planeLayouts } from "./format.js";
 import { pqCurves } from "./pq.js";
 
 /** What restoring a frame adds to it. */
 export interface Change {
   readonly luma: Plane;
-  /** Blue and red difference, at half size, since finer colour detail is not visible. Empty if colour is unchanged. */
+  /** Blue and red difference, at half size, or at full size if the format stores more. Empty if colour is unchanged. */
   readonly chroma: readonly Plane[];
 }
 
@@ -33,23 +34,55 @@ function samplesOf(data: Uint8Array, format: FrameFormat, index: number): Uint8A
   return data.subarray(offset, offset + bytes);
 }
 
-function readPlane(data: Uint8Array, format: FrameFormat, index: number): Plane {
-  return readSamples(samplesOf(data, format, index), planeLayouts(format)[index], levels(format, index));
+export interface Rows {
+  readonly top: number;
+  readonly height: number;
+}
+
+/** Work on this many rows at a time stays in the cache, and needs no plane of the frame's size. */
+const BAND = 64;
+
+/** All but the last are a multiple of `factor` high. */
+export function bandsOf({ height }: Size, factor = 1): Rows[] {
+  const step = Math.max(BAND, factor);
+  return Array.from({ length: Math.ceil(height / step) }, (_, i) => ({
+    top: i * step,
+    height: Math.min(step, height - i * step),
+  }));
+}
+
+function readPlane(data: Uint8Array, format: FrameFormat, index: number, rows?: Rows): Plane {
+  const { width, height: whole, bytes } = planeLayouts(format)[index];
+  const { top, height } = rows ?? { top: 0, height: whole };
+  const samples = samplesOf(data, format, index).subarray((top * bytes) / whole, ((top + height) * bytes) / whole);
+  return readSamples(samples, { width, height }, levels(format, index));
 }
 
 function lumaOf([green, blue, red]: readonly Plane[]): Plane {
   return combine(combine(green, GREEN, blue, BLUE), 1, red, RED);
 }
 
-function storedLuma(data: Uint8Array, format: FrameFormat): Plane {
-  if (format.colour !== "gbr") return readPlane(data, format, 0);
-  return recycling(() => lumaOf([0, 1, 2].map((index) => readPlane(data, format, index))));
+function storedLuma(data: Uint8Array, format: FrameFormat, rows?: Rows): Plane {
+  if (format.colour !== "gbr") return readPlane(data, format, 0, rows);
+  return recycling(() => lumaOf([0, 1, 2].map((index) => readPlane(data, format, index, rows))));
 }
 
 /** Luma from 0 to 1. HLG is close to ordinary gamma and is left as it is. PQ is converted to HLG's curve. */
-export function readLuma(data: Uint8Array, format: FrameFormat): Plane {
-  const luma = storedLuma(data, format);
+export function readLuma(data: Uint8Array, format: FrameFormat, rows?: Rows): Plane {
+  const luma = storedLuma(data, format, rows);
   return format.transfer === "pq" ? applyCurve(luma, pqCurves().toWorking, luma) : luma;
+}
+
+/** The same, a power of two smaller. */
+export function readShrunkLuma(data: Uint8Array, format: FrameFormat, factor: number): Plane {
+  const out = scratchPlane(shrunkSize(format, factor));
+  for (const rows of bandsOf(format, factor)) {
+    recycling(() => {
+      const band = shrink(readLuma(data, format, rows), factor);
+      copyPlane(band, rowsOf(out, rows.top / factor, band.height));
+    });
+  }
+  return out;
 }
 
 export function readChroma(data: Uint8Array, format: FrameFormat): Plane[] {
@@ -77,14 +110,14 @@ function storedLumaChange(data: Uint8Array, format: FrameFormat, change: Plane):
 function storedChanges(data: Uint8Array, format: FrameFormat, change: Change): Plane[] {
   const luma = storedLumaChange(data, format, change.luma);
   if (change.chroma.length === 0) return format.colour === "gbr" ? [luma, luma, luma] : [luma];
-  if (format.colour === "gbr") {
-    const [blue, red] = change.chroma.map((plane) => enlarge(plane, format, 2, 1 / RGB_CHROMA_GAIN));
-    const green = combine(blue, -BLUE / GREEN, red, -RED / GREEN);
-    return [green, blue, red].map((plane) => add(plane, luma, plane));
-  }
+  const shift = Number(change.chroma[0].data.length < luma.data.length);
   const { x, y } = format.chromaShift;
-  if (x === 1 && y === 1) return [luma, ...change.chroma];
-  return [luma, ...change.chroma.map((plane) => resample(plane, planeLayouts(format)[1], 2 ** (x - 1), 2 ** (y - 1)))];
+  const chroma = change.chroma.map((plane) =>
+    x === shift && y === shift ? plane : resample(plane, planeLayouts(format)[1], 2 ** (x - shift), 2 ** (y - shift)),
+  );
+  if (format.colour !== "gbr") return [luma, ...chroma];
+  const green = combine(chroma[0], -BLUE / GREEN, chroma[1], -RED / GREEN);
+  return [green, ...chroma].map((plane) => combine(plane, 1 / RGB_CHROMA_GAIN, luma, 1));
 }
 
 /** Adds `strength` times the change to a frame's bytes. */

@@ -3,7 +3,7 @@ import { maxAbs, mean, multiply, subtract } from "../../imaging/core/arithmetic.
 import { type Plane, recycling } from "../../imaging/core/plane.js";
 import { shrink } from "../../imaging/operators/resample.js";
 import type { FrameFormat } from "./format.js";
-import { readLuma } from "./planes.js";
+import { readShrunkLuma } from "./planes.js";
 
 /** A frame that is held for longer counts as a still picture. The limit bounds the window that a result depends on. */
 export const MAX_REPEATS = 5;
@@ -15,7 +15,7 @@ const MAX_DIFFERENCE = 0.7 / 219;
 const MAX_IN_A_BLOCK = 2.5 / 219;
 
 export function thumbnailOf(data: Uint8Array, format: FrameFormat): Plane {
-  return recycling(() => shrink(readLuma(data, format), SHRINKAGE));
+  return readShrunkLuma(data, format, SHRINKAGE);
 }
 
 /** Whether two thumbnails differ by no more than encoding one picture twice would make them. */

@@ -1,10 +1,12 @@
 // The network weighs the candidate changes, pixel by pixel, and adds a little detail of its own.
 // Large frames go through in tiles, each with a margin that is thrown away.
-import { ramp, scale } from "../../imaging/core/arithmetic.js";
+import { combine, ramp } from "../../imaging/core/arithmetic.js";
 import { createPlane, type Plane, recycling, scratchPlane, type Size } from "../../imaging/core/plane.js";
-import { cutRegion, pasteRegion, type Region, unfold } from "../../imaging/core/regions.js";
-import { addWeighted } from "../../imaging/operators/resample.js";
-import { BLUR_SCALE, type Candidates } from "./candidates.js";
+import { cutRegion, type Region } from "../../imaging/core/regions.js";
+import { foldCandidates, mixCandidates } from "../../imaging/nn/folding.js";
+import { addWeighted, enlarge } from "../../imaging/operators/resample.js";
+import type { Candidates } from "./candidates.js";
+import { CONTEXT_SCALE, localLevels } from "./context.js";
 import type { FusionNetwork } from "./network.js";
 
 /** Tile sides are multiples of this, since the network halves its input four times. */
@@ -12,8 +14,9 @@ const ALIGNMENT = 16;
 /** Large tiles waste less work on margins. Large frames get smaller ones, to bound the memory. */
 const longestTileSide = ({ width, height }: Size): number => (width * height > 1e6 ? 640 : 1280);
 const MARGIN = 48;
-/** The network's detail output is scaled by this: CHANGE_GAIN in models/train/fusion/network.py. */
-const DETAIL_GAIN = 8;
+
+/** Luma varies about four times as much as its changes. */
+const LUMA_GAIN = 0.25;
 
 /** The change fades in between these encoded blur lengths, which are half a pixel and one pixel. */
 const FAINTEST_BLUR = [0.05, 0.09] as const;
@@ -42,42 +45,45 @@ function tiles({ width, height }: Size, longest: number): { tile: Region; kept: 
   );
 }
 
-function cutAll(planes: readonly Plane[], { left, top, width, height }: Region, factor: number): Plane[] {
-  const region = { left: left / factor, top: top / factor, width: width / factor, height: height / factor };
-  return planes.map((plane) =>
-    plane.width === region.width && plane.height === region.height ? plane : cutRegion(plane, region),
-  );
+function cutContext(planes: readonly Plane[], tile: Region): Plane[] {
+  const small = (length: number): number => length / CONTEXT_SCALE;
+  const region = { left: small(tile.left), top: small(tile.top), width: small(tile.width), height: small(tile.height) };
+  return planes.map((plane) => cutRegion(plane, region));
 }
 
 /** The change to `luma`: the candidates' weighted sum, plus the network's detail. */
 export function fuseCandidates(
   network: FusionNetwork,
-  luma: Plane,
-  { changes, blur }: Pick<Candidates, "changes" | "blur">,
+  { luma, changes, context }: Candidates,
   longestSide = longestTileSide(luma),
 ): Plane {
   const result = scratchPlane(luma);
-  for (const { tile, kept } of tiles(luma, longestSide)) {
-    recycling(() => {
-      const planes = cutAll([luma, ...changes], tile, 1);
-      const choice = network(planes, cutAll(blur, tile, BLUR_SCALE));
-      const mixed = unfold(choice.slice(changes.length));
-      scale(mixed, 1 / DETAIL_GAIN, 0, mixed);
-      planes.slice(1).forEach((piece, i) => addWeighted(mixed, piece, choice[i], tile.width / choice[i].width));
-      pasteRegion(result, mixed, tile, kept);
-    });
-  }
+  recycling(() => {
+    const levels = localLevels(luma, changes[0]);
+    // The mean is enlarged smoothly, since the network would take its steps for detail.
+    const mean = enlarge(levels.mean, luma, CONTEXT_SCALE);
+    const centred = combine(luma, LUMA_GAIN, mean, -LUMA_GAIN, mean);
+    const source = { planes: [centred, ...changes], gain: levels.gain, stride: network.stride };
+    for (const { tile, kept } of tiles(luma, longestSide)) {
+      const band = (top: number, height: number): Region => ({ ...tile, top: tile.top + top, height });
+      recycling(() =>
+        network.run({
+          size: tile,
+          context: cutContext([...context, ...levels.context], tile),
+          read: (top, height) => foldCandidates(source, band(top, height)),
+          wanted: { top: kept.top - tile.top, height: kept.height },
+          write: (top, choice) => mixCandidates(result, choice, source, band(top, 0), kept),
+        }),
+      );
+    }
+  });
   return result;
 }
 
 /** The same, but zero where the frame is sharp. */
-export function fuseWhereBlurred(
-  network: FusionNetwork,
-  luma: Plane,
-  candidates: Pick<Candidates, "changes" | "blur">,
-): Plane {
+export function fuseWhereBlurred(network: FusionNetwork, candidates: Candidates): Plane {
   return recycling(() => {
-    const isBlurred = ramp(candidates.blur[0], ...FAINTEST_BLUR);
-    return addWeighted(createPlane(luma), fuseCandidates(network, luma, candidates), isBlurred, BLUR_SCALE);
+    const isBlurred = ramp(candidates.context[0], ...FAINTEST_BLUR);
+    return addWeighted(createPlane(candidates.luma), fuseCandidates(network, candidates), isBlurred, CONTEXT_SCALE);
   });
 }

@@ -1,62 +1,90 @@
 // The U-Net of models/train/fusion/network.py, layer for layer. Written out, it can fuse each sum into the
 // convolution before it, so only the weights come from the model's file.
-import { type Plane, recycling } from "../../imaging/core/plane.js";
-import {
-  addDoubled,
-  blockLayer,
-  convolutionLayer,
-  type Features,
-  type Layer,
-  splitChannels,
-} from "../../imaging/nn/features.js";
-import { onnxWeights } from "../../imaging/nn/onnx-weights.js";
+import { hasByteProducts } from "../../imaging/core/addon.js";
+import { type Plane, recycling, type Size } from "../../imaging/core/plane.js";
+import { cutRegion } from "../../imaging/core/regions.js";
+import { byteEngine } from "../../imaging/nn/byte-engine.js";
+import { type Engine, strips } from "../../imaging/nn/engine.js";
+import { blockLayer, type Features } from "../../imaging/nn/features.js";
+import { floatEngine } from "../../imaging/nn/float-engine.js";
+import { once, type SavedLayers, savedLayers } from "../../imaging/nn/saved-layers.js";
 import type { Model } from "../stages.js";
-import { BLUR_SCALE } from "./candidates.js";
+import { CONTEXT_SCALE } from "./context.js";
 
-/**
- * Maps luma, the candidate changes and the blur planes to a weight for each change, then the detail, folded into
- * planes.
- */
-export type FusionNetwork = (planes: readonly Plane[], blur: readonly Plane[]) => Plane[];
-
-const networks = new Map<string, FusionNetwork>();
-
-function build(name: string): FusionNetwork {
-  const saved = onnxWeights(name);
-  const parts = (layer: string) => [saved.get(`${layer}.weight`)!, saved.get(`${layer}.bias`)!.data] as const;
-  const numbered = <Made>(pattern: string, make: (layer: string) => Made): Made[] =>
-    [...saved.keys()].flatMap((_, i) =>
-      saved.has(`${pattern.replace("#", String(i))}.weight`) ? [make(pattern.replace("#", String(i)))] : [],
-    );
-  const convolution = (layer: string): Layer<Features> => convolutionLayer(...parts(layer));
-  const mixing = (layer: string): Layer<readonly Plane[]> => blockLayer(...parts(layer), "map");
-
-  const [enter, enterBlur] = ["enter", "enter_blur"].map((layer) => blockLayer(...parts(layer), "planes"));
-  const down = numbered("down.#", mixing);
-  const up = numbered("up.#", mixing);
-  const merge = numbered("merge.#", convolution);
-  const leave = mixing("leave");
-  const residuals = [enter, ...down].map((_, level) =>
-    numbered(`blocks.${level}.#.first`, (layer) => [layer, layer.replace("first", "second")].map(convolution)),
-  );
-  const blurLevel = Math.log2(BLUR_SCALE / parts("enter")[0].dims[2]);
-  const outputs = parts("leave")[1].length;
-
-  const through = (inputs: readonly Plane[], blur: readonly Plane[], level: number): Features => {
-    const features = (down[level - 1] ?? enter)(inputs, { rectifies: level !== blurLevel });
-    if (level === blurLevel) enterBlur(blur, { onto: features, rectifies: true });
-    for (const [first, second] of residuals[level]) {
-      recycling(() => second(first(features, { rectifies: true }), { onto: features, rectifies: true }));
-    }
-    if (level === down.length) return features;
-    recycling(() => addDoubled(features, up[level]([through([features], blur, level + 1)])));
-    return merge[level](features, { rectifies: true });
-  };
-  return (planes, blur) => recycling(() => splitChannels(leave([through(planes, blur, 0)]), outputs));
+/** One tile's way through a network. Rows are counted in the tile's pixels. */
+export interface FusionJob {
+  readonly size: Size;
+  readonly context: readonly Plane[];
+  /** Gives some rows of the candidates, folded. */
+  read(top: number, height: number): Features;
+  /** The rows for which a choice is wanted. */
+  readonly wanted: { readonly top: number; readonly height: number };
+  /** Takes some rows of the choice, folded. */
+  write(top: number, choice: Features): void;
 }
 
-/** Each network is loaded once for each thread. */
-export function fusionNetwork(model: Model | "best"): FusionNetwork {
-  if (!networks.has(model)) networks.set(model, build(model));
-  return networks.get(model)!;
+export interface FusionNetwork {
+  /** The side of the square that each pixel of a folded map holds. */
+  readonly stride: number;
+  run(job: FusionJob): void;
+}
+
+type ModelName = Model | "best";
+
+const STRIDES: Record<ModelName, number> = { fast: 4, balanced: 2, best: 2 };
+
+function build<Map>(saved: SavedLayers, stride: number, engine: Engine<Map>): FusionNetwork {
+  const contextLevel = Math.log2(CONTEXT_SCALE / stride);
+  const enter = blockLayer(...saved.parts("enter"), "map");
+  const enterContext = blockLayer(...saved.parts("enter_context"), "planes");
+
+  function run(job: FusionJob): void {
+    const contextRows = (top: number, height: number): Features =>
+      enterContext(job.context.map((plane) => cutRegion(plane, { left: 0, top, width: plane.width, height })));
+    const firstRows = (top: number, height: number): Features => {
+      const onto = contextLevel === 0 ? contextRows(top, height) : undefined;
+      return enter([job.read(top * stride, height * stride)], { onto, rectifies: true });
+    };
+    const through = (features: Map, level: number): Map => {
+      for (let block = 0; saved.has(`blocks.${level}.${block}.first`); block++) {
+        const name = `blocks.${level}.${block}`;
+        features = recycling(() =>
+          engine.convolve(`${name}.second`, engine.convolve(`${name}.first`, features), features),
+        );
+      }
+      if (!saved.has(`down.${level}`)) return features;
+      const joined = recycling(() => {
+        const context =
+          level + 1 === contextLevel ? engine.gather("enter_context", job.context[0], contextRows) : undefined;
+        return engine.up(`up.${level}`, through(engine.down(`down.${level}`, features, context), level + 1), features);
+      });
+      return engine.convolve(`merge.${level}`, joined);
+    };
+
+    const size = { width: job.size.width / stride, height: job.size.height / stride };
+    const last = through(engine.gather("enter", size, firstRows), 0);
+    for (const [top, height] of strips(job.wanted.top / stride, Math.ceil(job.wanted.height / stride))) {
+      recycling(() => job.write(top * stride, engine.leave("leave", last, top, height)));
+    }
+  }
+  return { stride, run: (job) => recycling(() => run(job)) };
+}
+
+function loader<Map>(engineOf: (saved: SavedLayers) => Engine<Map>): (model: ModelName) => FusionNetwork {
+  return once((model) => {
+    const saved = savedLayers(model);
+    return build(saved, STRIDES[model], engineOf(saved));
+  });
+}
+
+const LOADERS = { floats: loader(floatEngine), bytes: loader(byteEngine) };
+
+export type Precision = keyof typeof LOADERS;
+
+/** Each network is loaded once for each thread. It runs in bytes where those are faster. */
+export function fusionNetwork(
+  model: ModelName,
+  precision: Precision = hasByteProducts() ? "bytes" : "floats",
+): FusionNetwork {
+  return LOADERS[precision](model);
 }

@@ -1,22 +1,20 @@
 // The refinement passes of the `best` preset. Latent frames give a finer flow than blurred ones, and each already holds
 // detail from two frames further away. A second network fuses them with solves that start from the latent frame.
 import { combine, scale as scaled, subtract } from "../../imaging/core/arithmetic.js";
-import { codedChange, toLinear } from "../../imaging/core/linear-light.js";
+import { toLinear } from "../../imaging/core/linear-light.js";
 import { createPlane, recycling } from "../../imaging/core/plane.js";
 import { estimateFlow } from "../../imaging/motion/flow.js";
 import { shrink } from "../../imaging/operators/resample.js";
-import { solveTiles } from "../../imaging/solvers/tile-solve.js";
 import { readLuma } from "../frame/planes.js";
 import { hasBlur } from "../kernels/has-blur.js";
 import { type FrameWindow, type LatentFrame, type Pass, withLatentMotion } from "../latent.js";
 import { alignPlanes } from "../motion/alignment.js";
-import { findNeighbours, REACH } from "../motion/neighbourhood.js";
+import { REACH } from "../motion/neighbourhood.js";
 import { pairOf } from "../motion/track.js";
-import { coarseResidual } from "../solve/deconvolve.js";
 import { buildProblem } from "../solve/problem.js";
 import type { FrameParams } from "../stages.js";
 import { atWorkingSize, workingScale } from "../working-size.js";
-import { type Candidates, describeBlur, SHARP_SOLVE, SINGLE_FRAME_SOLVE, SMOOTH_SOLVE } from "./candidates.js";
+import { type Candidates, NEIGHBOURS, solveCandidates } from "./candidates.js";
 import { fuseWhereBlurred } from "./fuse.js";
 import { fusionNetwork } from "./network.js";
 
@@ -36,30 +34,23 @@ export const latentFlowPass: Pass = {
   },
 };
 
-/** The same layout as the first network's candidates, except that the last is the change back to the input. */
-export function gatherRefinements(window: FrameWindow, params: FrameParams): Pick<Candidates, "changes" | "blur"> {
+/** As the first network's, but with latent neighbours, and the change back to the input in place of the exemplar. */
+export function gatherRefinements(window: FrameWindow, params: FrameParams): Candidates {
   const { frames, latents, centre, format } = window;
   const { luma } = latents[centre];
   const light = toLinear(luma);
   const near = withLatentMotion(window);
   const problem = buildProblem(near, params, light);
-  const [smooth, sharp, alone] = solveTiles(problem.fine, [SMOOTH_SOLVE, SHARP_SOLVE, SINGLE_FRAME_SOLVE]);
-  const residual = coarseResidual(solveTiles(problem.coarse, [SHARP_SOLVE])[0], sharp);
-  for (const solve of [smooth, sharp, residual, alone]) codedChange(light, solve, solve);
-  const neighbours = findNeighbours(near);
-  const differences = [-2, -1, 1, 2].map((wanted) => {
-    const track = neighbours.find(({ offset }) => offset === wanted)?.track;
+  const { changes, context } = solveCandidates(problem, light, params);
+  const differences = NEIGHBOURS.map((wanted) => {
+    const track = problem.scene.neighbours.find(({ offset }) => offset === wanted)?.track;
     if (!track) return createPlane(luma);
-    const [aligned] = alignPlanes(
-      [scaled(latents[centre + wanted].luma, track.gain)],
-      [luma],
-      track,
-      near.motions[0].scale,
-    );
+    const matched = scaled(latents[centre + wanted].luma, track.gain);
+    const [aligned] = alignPlanes([matched], [luma], track, problem.scene.scale);
     return subtract(aligned, luma, aligned);
   });
   const toInput = subtract(readLuma(frames[centre].data, format), luma);
-  return { changes: [smooth, sharp, residual, ...differences, alone, toInput], blur: describeBlur(problem) };
+  return { luma, changes: [...changes, ...differences, toInput], context };
 }
 
 /** A pass that applies `share` of the network's change. */
@@ -71,10 +62,7 @@ export function refinePass(share: number): Pass {
       if (!hasBlur(window, params)) return { luma };
       const change = atWorkingSize(window, { scale: workingScale(window.format, params.length) }, (view) => {
         const candidates = recycling(() => gatherRefinements(view, params));
-        return {
-          luma: fuseWhereBlurred(fusionNetwork("best"), view.latents[view.centre].luma, candidates),
-          chroma: [],
-        };
+        return { luma: fuseWhereBlurred(fusionNetwork("best"), candidates), chroma: [] };
       });
       return { luma: combine(luma, 1, change.luma, share) };
     },

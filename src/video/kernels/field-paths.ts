@@ -25,9 +25,12 @@ export interface TimedFrame {
 /** Differences between frames underestimate the curvature of a fast shake by about this factor. */
 const BEND_GAIN = 1.9;
 
+/** A frame goes unread only if its motion can be trusted, so it counts as a frame that was read clearly. */
+const UNREAD_CONFIDENCE = 0.9;
+
 function sampleField({ frame: { blur }, shift }: TimedFrame, grid: Size, step: number, shortest: number) {
   const streak = { u: createPlane(grid), v: createPlane(grid) };
-  const sampled = { streak, confidence: createPlane(grid), heading: createPlane(grid) };
+  const sampled = { streak, confidence: createPlane(grid, blur ? 0 : UNREAD_CONFIDENCE), heading: createPlane(grid) };
   for (let tile = 0; blur && tile < streak.u.data.length; tile++) {
     const x = (tile % grid.width) * step + (shift?.u.data[tile] ?? 0);
     const y = Math.floor(tile / grid.width) * step + (shift?.v.data[tile] ?? 0);

@@ -67,14 +67,28 @@ export function pathWeights(
   return Float32Array.from(weights);
 }
 
-/** Each tile's displacement in each neighbour, weighted by edge strength, since only edges show blur. */
-export function tileDisplacements(picture: Plane, neighbours: readonly Neighbour[], step: number): Flow[] {
+/** How much each pixel counts towards its tile's motion. Only edges show blur. */
+export function edgeWeight(picture: Plane): Plane {
+  return scale(edgeStrength(picture), 1, FAINT_EDGE);
+}
+
+/** Each flow's mean in each tile, under `weight`. */
+export function weightedMeans(flows: readonly Flow[], weight: Plane, step: number): Flow[] {
   return recycling(() => {
-    const weight = scale(edgeStrength(picture), 1, FAINT_EDGE);
     const total = pool(weight, step);
     const average = (part: Plane): Plane => recycling(() => divide(pool(multiply(part, weight), step), total, 0));
-    return neighbours.map(({ track }) => ({ u: average(track.u), v: average(track.v) }));
+    return flows.map(({ u, v }) => ({ u: average(u), v: average(v) }));
   });
+}
+
+/** Each tile's displacement in each neighbour. */
+export function tileDisplacements(
+  picture: Plane,
+  neighbours: readonly Pick<Neighbour, "track">[],
+  step: number,
+): Flow[] {
+  const tracks = neighbours.map(({ track }) => track);
+  return recycling(() => weightedMeans(tracks, edgeWeight(picture), step));
 }
 
 /** For each tile, each frame's path, with displacements multiplied by `gain`. */

@@ -2,7 +2,7 @@
 import { cutRegion, type Region } from "../../imaging/core/regions.js";
 import { wholeOf } from "../../imaging/core/tiling.js";
 import { frameBytes, type FrameFormat, planeLayouts } from "../frame/format.js";
-import type { Neighbourhood, SourceFrame } from "./neighbourhood.js";
+import { mapNeighbourhood, type Neighbourhood, type SourceFrame } from "./neighbourhood.js";
 import type { PairMotion, Track } from "./track.js";
 
 /** The bounding box of the frames' pictures. */
@@ -68,10 +68,10 @@ export function cropMotion({ scale, forward, backward }: PairMotion, region: Reg
 export function cropWindow(near: Neighbourhood, region: Region): Neighbourhood {
   if (isWhole(region, near.format)) return near;
   const format = { ...near.format, width: region.width, height: region.height };
-  return {
+  return mapNeighbourhood(
+    near,
     format,
-    frames: near.frames.map((frame) => cropFrame(frame, near.format, format, region)),
-    motions: near.motions.map((motion) => cropMotion(motion, region)),
-    centre: near.centre,
-  };
+    (frame) => cropFrame(frame, near.format, format, region),
+    (motion) => cropMotion(motion, region),
+  );
 }

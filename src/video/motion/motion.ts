@@ -7,7 +7,7 @@ import { estimateFlow } from "../../imaging/motion/flow.js";
 import { type Flow, warp } from "../../imaging/motion/warp.js";
 import { shrink } from "../../imaging/operators/resample.js";
 import type { FrameFormat } from "../frame/format.js";
-import { readLuma } from "../frame/planes.js";
+import { readLuma, readShrunkLuma } from "../frame/planes.js";
 import type { Stages } from "../stages.js";
 import { cropMotion, isWhole, pictureOf } from "./crop.js";
 import { isCut } from "./cuts.js";
@@ -35,7 +35,7 @@ function estimateOneWay(from: Plane, to: Plane, stages: Stages): Flow {
 }
 
 /** Compares linear light, about the square of luma, since blur preserves its sum. */
-function brightnessRatio(from: Plane, to: Plane, track: Track): number {
+export function brightnessRatio(from: Plane, to: Plane, track: Track): number {
   return recycling(() => {
     const faint = 1e-4 * from.data.length;
     const light = (picture: Plane): number => dot(multiply(picture, track.visible), picture) + faint;
@@ -65,7 +65,9 @@ export function estimateMotion(
   const hasBars = !isWhole(region, format);
   return recycling(() => {
     const [from, to] = [earlier, later].map(({ data }) =>
-      recycling(() => shrink(hasBars ? cutRegion(readLuma(data, format), region) : readLuma(data, format), scale)),
+      hasBars
+        ? recycling(() => shrink(cutRegion(readLuma(data, format), region), scale))
+        : readShrunkLuma(data, format, scale),
     );
     const motion = motionBetween(from, to, scale, stages);
     const frame = { left: -region.left, top: -region.top, width: format.width, height: format.height };

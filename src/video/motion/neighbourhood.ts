@@ -20,6 +20,13 @@ export interface SourceFrame extends Frame {
   readonly blur?: BlurField;
 }
 
+/** A much sharper frame from further away in the shot. */
+export interface Exemplar {
+  readonly frame: SourceFrame;
+  /** From the centre to that frame, step by step. Forward leads away from the centre. */
+  readonly motions: readonly PairMotion[];
+}
+
 /** Consecutive frames with no cut between them. */
 export interface Neighbourhood {
   readonly format: FrameFormat;
@@ -28,6 +35,7 @@ export interface Neighbourhood {
   readonly motions: readonly PairMotion[];
   /** Which of the frames is being restored. */
   readonly centre: number;
+  readonly exemplar?: Exemplar;
 }
 
 export interface Neighbour {
@@ -40,7 +48,7 @@ export interface Neighbour {
   readonly track: Track;
 }
 
-function chain(first: Track, second: Track): Track {
+export function chain(first: Track, second: Track): Track {
   const [u, v, visible] = warpAll([second.u, second.v, second.visible], first);
   return {
     u: add(u, first.u, u),
@@ -93,4 +101,20 @@ export function neighbourhoodOf(
   while (last - index < reach && motions[last]) last++;
   const within = motions.slice(first, last).filter((motion) => motion !== undefined);
   return { format, frames: frames.slice(first, last + 1), motions: within, centre: index - first };
+}
+
+/** The neighbourhood in another `format`. */
+export function mapNeighbourhood(
+  { frames, motions, centre, exemplar }: Neighbourhood,
+  format: FrameFormat,
+  mapFrame: (frame: SourceFrame) => SourceFrame,
+  mapMotion: (motion: PairMotion) => PairMotion,
+): Neighbourhood {
+  return {
+    format,
+    frames: frames.map(mapFrame),
+    motions: motions.map(mapMotion),
+    centre,
+    exemplar: exemplar && { frame: mapFrame(exemplar.frame), motions: exemplar.motions.map(mapMotion) },
+  };
 }

@@ -1,15 +1,19 @@
-// Limits the change of chroma, to avoid colour noise and fringes.
-import { divide, multiply, ramp, scale } from "../../imaging/core/arithmetic.js";
+// The network sees only luma. Chroma follows it as far as the two share their edges, and otherwise takes the solve's change.
+import { addProduct, divide, multiply, ramp, scale, subtract } from "../../imaging/core/arithmetic.js";
 import { type Plane, recycling } from "../../imaging/core/plane.js";
 import { boxMean } from "../../imaging/operators/filters.js";
-import { halve } from "../../imaging/operators/resample.js";
+import { enlarge, halve } from "../../imaging/operators/resample.js";
+import type { FrameFormat } from "../frame/format.js";
+import { type Change, readChroma, readShrunkLuma } from "../frame/planes.js";
 
 const RADIUS = 2;
 /** The square of a third of a grey level. Smaller changes of luma allow no change of chroma. */
 const EPSILON = 2e-6;
 
-/** The power of the rounding and compression noise that a solve amplifies in chroma: ¾ of an 8-bit step, squared. */
-const CHROMA_NOISE = (0.75 / 224) ** 2;
+/** The power of the rounding and compression noise that a solve amplifies in chroma: 0.6 of an 8-bit step, squared. */
+const CHROMA_NOISE = (0.6 / 224) ** 2;
+/** Where the variance of luma is below this, about four grey levels squared, chroma is not taken to follow it. */
+const FLAT_LUMA = 2.5e-4;
 
 /** A Wiener filter, in place. Chroma is often so faint that its whole change would be noise. */
 export function dropChromaNoise(change: Plane): void {
@@ -19,14 +23,41 @@ export function dropChromaNoise(change: Plane): void {
   });
 }
 
+/** For each plane of `chroma`, its local slope against `luma`, as in the guided filter (He et al. 2010). */
+function slopesAgainst(luma: Plane, chroma: readonly Plane[]): Plane[] {
+  const mean = boxMean(luma, 1);
+  const covariance = (plane: Plane): Plane =>
+    subtract(boxMean(multiply(luma, plane), 1), multiply(mean, boxMean(plane, 1)));
+  const variance = covariance(luma);
+  return chroma.map((plane) => recycling(() => boxMean(divide(covariance(plane), variance, FLAT_LUMA), 1)));
+}
+
 /**
- * The network sees only luma. This scales `chroma`, in place, by the local share of `proposed`, the coarse solve's
- * change of luma, that is found in `made`. Otherwise fringes would appear where the network rejected the solve.
+ * The change of chroma that goes with the change of luma that was `made`. `picture` and the solve's `proposed` change
+ * hold luma and then chroma, at half size. The rest of the proposal counts only by the local share of its luma that is
+ * found in `made`. Otherwise fringes would appear where the network rejected the solve.
  */
-export function followLuma(chroma: readonly Plane[], proposed: Plane, made: Plane): void {
-  recycling(() => {
+export function followLuma(picture: readonly Plane[], [luma, ...chroma]: readonly Plane[], made: Plane): Plane[] {
+  return recycling(() => {
     const local = (a: Plane, b: Plane): Plane => boxMean(multiply(a, b), RADIUS);
-    const share = ramp(divide(local(proposed, halve(made)), local(proposed, proposed), EPSILON), 0, 1);
-    for (const plane of chroma) multiply(plane, share, plane);
+    const half = halve(made);
+    const share = ramp(divide(local(luma, half), local(luma, luma), EPSILON), 0, 1);
+    return slopesAgainst(picture[0], picture.slice(1)).map((slope, i) => {
+      const rest = subtract(chroma[i], multiply(slope, luma));
+      dropChromaNoise(rest);
+      return addProduct(multiply(rest, share, rest), slope, half);
+    });
+  });
+}
+
+/** If the frame stores its chroma at more than half size, gives that the finest part of luma's change too. */
+export function withFineChroma(change: Change, data: Uint8Array, format: FrameFormat): Change {
+  if (change.chroma.length === 0 || Math.min(format.chromaShift.x, format.chromaShift.y) > 0) return change;
+  return recycling(() => {
+    const { luma } = change;
+    const doubled = (plane: Plane): Plane => enlarge(plane, luma, 2);
+    const finest = subtract(luma, doubled(halve(luma)));
+    const slopes = slopesAgainst(readShrunkLuma(data, format, 2), readChroma(data, format));
+    return { luma, chroma: change.chroma.map((plane, i) => addProduct(doubled(plane), doubled(slopes[i]), finest)) };
   });
 }

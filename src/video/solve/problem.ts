@@ -3,9 +3,10 @@
 import { multiply } from "../../imaging/core/arithmetic.js";
 import { createPlane, type Plane } from "../../imaging/core/plane.js";
 import { pool, shrink } from "../../imaging/operators/resample.js";
-import { PATH_KNOTS, TILE_STEP, type TileProblem } from "../../imaging/solvers/tile-solve.js";
-import { findKernels, type TileKernels } from "../kernels/kernels.js";
+import { TILE_STEP, type TileProblem } from "../../imaging/solvers/tile-solve.js";
+import { findKernels, type KernelScene, type TileKernels } from "../kernels/kernels.js";
 import { alignedLayers, type Layers, ownLayers } from "../motion/alignment.js";
+import { trackExemplar } from "../motion/exemplar.js";
 import { findNeighbours, type Neighbourhood } from "../motion/neighbourhood.js";
 import type { FrameParams } from "../stages.js";
 import { exemplarWeight, tileEnergies } from "./exemplars.js";
@@ -15,7 +16,8 @@ const TOLERANCE = 0.03;
 export interface FrameProblem {
   readonly own: Layers;
   /** The aligned neighbours, by their offset from the frame. */
-  readonly aligned: ReadonlyMap<number, Layers>;
+  readonly aligned: ReadonlyMap<number | "exemplar", Layers>;
+  readonly scene: KernelScene;
   readonly fine: TileProblem;
   readonly coarse: TileProblem;
   /** Those of the fine problem. */
@@ -31,16 +33,18 @@ export function buildProblem(near: Neighbourhood, params: FrameParams, latent?: 
   const { stages } = params;
   const scale = motions.at(0)?.scale ?? 2;
   const neighbours = findNeighbours(near);
-  const supports = stages.temporal ? neighbours : [];
+  const exemplar = stages.temporal ? trackExemplar(near, scale) : undefined;
+  const close = stages.temporal ? neighbours : [];
+  const supports = [...close, ...(exemplar ? [{ ...exemplar, offset: "exemplar" as const }] : [])];
   const own = ownLayers(frames[centre], format, !latent);
   const layers = [own, ...supports.map(({ frame, track }) => alignedLayers(frame, format, track, scale, own))];
   const energies = stages.exemplars ? layers.map(({ coarse }) => tileEnergies(coarse[0])) : undefined;
   const picture = scale > 1 ? shrink(own.coarse[0], scale / 2) : own.fine;
-  const scene = { frame: frames[centre], neighbours, picture, scale, isSharpened: Boolean(latent) };
+  const scene = { frame: frames[centre], neighbours, exemplar, picture, scale, isSharpened: Boolean(latent) };
 
   const atScale = (shrinkage: number, channels: Plane[][]): TileProblem & { kernels: TileKernels } => {
     const step = TILE_STEP * shrinkage;
-    const kernels = findKernels(scene, step, layers.length, params);
+    const kernels = findKernels(scene, step, 1 + close.length, params);
     const sharpness = energies?.map((energy) => (shrinkage === 1 ? energy.fine : energy.coarse));
     const priors = supports.map(({ track }, i) => {
       const seen = pool(track.visible, step / scale);
@@ -61,6 +65,7 @@ export function buildProblem(near: Neighbourhood, params: FrameParams, latent?: 
   return {
     own,
     aligned: new Map(supports.map(({ offset }, i) => [offset, layers[i + 1]])),
+    scene,
     fine,
     coarse: atScale(
       2,
@@ -68,12 +73,4 @@ export function buildProblem(near: Neighbourhood, params: FrameParams, latent?: 
     ),
     kernels: fine.kernels,
   };
-}
-
-/** The problem for the frame alone, with each of its paths scaled by `share`. */
-export function singleFrameProblem({ channels, priors, paths, tolerance }: TileProblem, share: number): TileProblem {
-  const values = 2 * PATH_KNOTS;
-  const own = new Float32Array(paths.length / priors.length);
-  for (let i = 0; i < own.length; i++) own[i] = share * paths[(i - (i % values)) * priors.length + (i % values)];
-  return { channels: [channels[0].slice(0, 1)], priors: priors.slice(0, 1), paths: own, tolerance };
 }

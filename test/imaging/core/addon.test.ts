@@ -17,7 +17,7 @@ test("UNSMEAR_SIMD caps the level, and a wrong name is refused", () => {
     vi.stubEnv("UNSMEAR_SIMD", level);
     expect(simdLevel()).toBe(level);
   }
-  vi.stubEnv("UNSMEAR_SIMD", "avx512");
+  vi.stubEnv("UNSMEAR_SIMD", "vnni");
   expect(simdLevel()).toBe(supportedSimdLevels().at(-1));
   vi.stubEnv("UNSMEAR_SIMD", "mmx");
   expect(simdLevel).toThrow(/UNSMEAR_SIMD must be one of plain, wasm, portable/);
@@ -54,6 +54,7 @@ test.each(supportedSimdLevels())("%s: every kernel answers or refuses whatever i
         .constantFrom(1, 3, 9, 28, width * height)
         .map((length) => wildPlane(length, 1, 1).data),
       "expected a Uint8Array": fc.nat(2).map((bytes) => new Uint8Array(bytes * width * height)),
+      "expected an Int8Array": fc.constantFrom(0, 256, 2304).map((length) => new Int8Array(length)),
     };
     return fc.array(fc.record(kinds), { minLength: 14, maxLength: 14 });
   });

@@ -17,6 +17,8 @@ const cases = {
     (a, b) => Math.min(b / 2, Math.max(-b / 2, 2 * a - 1)),
   ],
   clip: [(a) => arithmetic.clip(a, 0.2, 0.7), (a) => Math.min(0.7, Math.max(0.2, a))],
+  logarithm: [(a) => arithmetic.logarithm(arithmetic.scale(a, 9, 0.1)), (a) => Math.log(9 * a + 0.1)],
+  exponential: [(a) => arithmetic.exponential(arithmetic.scale(a, 6, -5.8)), (a) => Math.exp(6 * a - 5.8)],
   squareRoot: [(a) => arithmetic.squareRoot(arithmetic.scale(a, -1)), Math.sqrt],
   ramp: [(a) => arithmetic.ramp(a, 0.75, 0.25), (a) => Math.min(1, Math.max(0, 1.5 - 2 * a))],
 };

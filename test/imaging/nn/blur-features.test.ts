@@ -31,7 +31,7 @@ test("a profile holds the mean gap between the frames' log spectra, across each 
     const angle = (direction * Math.PI) / 16;
     const gaps = own.flatMap((value, bin) => {
       const fx = (((bin >> 5) + 32) % 64) - 32;
-      const fy = ((2 * (bin % 32) + 32.5) % 64) - 32;
+      const fy = ((2 * (bin % 32) + 16.5) % 64) - 32;
       const along = Math.abs(fx * Math.cos(angle) + fy * Math.sin(angle)) + 0.26;
       const across = Math.abs(fy * Math.cos(angle) - fx * Math.sin(angle)) + 0.01;
       const isInCell = Math.floor(along) === step && across < 4 && Math.hypot(fx, fy) >= 1;

@@ -10,7 +10,7 @@ test("the tile FFT is the discrete Fourier transform at its stated frequencies",
   const expected = planeOf(64, 64, (x, y) => {
     const bin = (y % 32) * 64 + x;
     const fx = Math.floor(bin / 32);
-    const fy = 2 * (bin % 32) + 0.5;
+    const fy = 2 * (bin % 32) - 15.5;
     const wave = y < 32 ? Math.cos : Math.sin;
     let sum = 0;
     for (let i = 0; i < 4096; i++) sum += tile.data[i] * wave((-2 * Math.PI * (fx * (i % 64) + fy * (i >> 6))) / 64);
@@ -41,11 +41,12 @@ const [sharp] = shifted([scene], [0, 0], size);
 const paths = [hook(9, 0.2), hook(8, 1.5), hook(6, -0.8)];
 const frames = paths.map((path) => smeared(scene, path, size));
 
-function solve(pictures, settings, ways = paths) {
-  const perTile = ways.slice(0, pictures.length).flatMap(knots);
-  const everyPath = Float32Array.from({ length: 30 * perTile.length }, (_, i) => perTile[i % perTile.length]);
+/** Each of `sets` holds a path for each picture. */
+function solve(pictures, settings, sets = [paths], tolerance = 0.03) {
+  const inEveryTile = (ways) => Array(30).fill(ways.slice(0, pictures.length).flatMap(knots)).flat();
+  const everyPath = Float32Array.from(sets.flatMap(inEveryTile));
   return solveTiles(
-    { channels: [pictures], priors: pictures.map(() => createPlane(grid, 1)), paths: everyPath, tolerance: 0.03 },
+    { channels: [pictures], priors: pictures.map(() => createPlane(grid, 1)), paths: everyPath, tolerance },
     settings,
   );
 }
@@ -56,7 +57,8 @@ function gain(change) {
 }
 
 test("every level solves alike", () => {
-  expectLevelsAgree(() => solve(frames, [{ lambda: 0.05 }, { lambda: 0.1, alone: true }]), 1e-4);
+  const settings = [{ lambda: 0.05 }, { lambda: 0.1, alone: true }, { lambda: 0.05, kernelSet: 1 }];
+  expectLevelsAgree(() => solve(frames, settings, [paths, paths.toReversed()]), 1e-4);
 });
 
 test("the solve undoes known blur, and neighbours supply what one frame lost", () => {
@@ -69,4 +71,21 @@ test("a neighbour that shows something else is not trusted", () => {
   const stranger = smeared(scenery(size, 2), paths[1], size);
   const [withStranger] = solve([frames[0], frames[1], stranger], [{ lambda: 0.05 }]);
   expect(gain(withStranger)).toBeGreaterThan(gain(solve(frames.slice(0, 2), [{ lambda: 0.05 }])[0]) - 1);
+});
+
+test("neighbours that are off by most of a pixel are moved back", () => {
+  const moved = (path, [dx, dy]) => smeared(scene, (t) => [path(t)[0] + dx, path(t)[1] + dy], size);
+  const pictures = [frames[0], moved(paths[1], [0.8, -0.5]), moved(paths[2], [0.6, -0.7])];
+  // Neither tolerance takes any weight from a neighbour, but 0 leaves it where it is.
+  const [realigned, asGiven] = [1e3, 0].map((tolerance) =>
+    gain(solve(pictures, [{ lambda: 0.02 }], [paths], tolerance)[0]),
+  );
+  expect(realigned).toBeGreaterThan(asGiven + 4);
+});
+
+test("a further set of kernels makes up for a first that is too short", () => {
+  const short = paths.map((path) => (t) => path(t).map((distance) => 0.7 * distance));
+  const settings = [0, 1].map((kernelSet) => ({ lambda: 0.02, kernelSet }));
+  const [first, further] = solve(frames, settings, [short, paths]).map(gain);
+  expect(further).toBeGreaterThan(first + 2);
 });

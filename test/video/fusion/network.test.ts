@@ -1,5 +1,7 @@
 import { readFileSync, statSync } from "node:fs";
 import { describe, expect, test } from "vitest";
+import { subtract } from "../../../src/imaging/core/arithmetic.js";
+import { meanSquare } from "../../../src/imaging/core/metrics.js";
 import { readLuma } from "../../../src/video/frame/planes.js";
 import { gatherCandidates } from "../../../src/video/fusion/candidates.js";
 import { fuseCandidates } from "../../../src/video/fusion/fuse.js";
@@ -10,28 +12,48 @@ import { largestGap, probe } from "../../support/planes.js";
 import { film, gains, neighbourhoods, paramsOf, restored } from "../../support/video/footage.js";
 
 test.each([
-  ["fast", 7],
-  ["balanced", 9],
-  ["best", 9],
-])("the %s model is under 5 MB, and gives the values that PyTorch gave", async (name, changes) => {
+  ["fast", 8],
+  ["balanced", 12],
+  ["best", 12],
+])("the %s model is under 5 MB, and gives the values that PyTorch gave", async (name, planes) => {
   expect(statSync(`models/video/${name}.onnx`).size).toBeLessThan(5e6);
-  const saved = Float32Array.from(JSON.parse(readFileSync(`test/fixtures/${name}-network.json`, "utf8")));
-  const candidates = { changes: probe(changes, 48, 32, 0.05, 0), blur: probe(5, 12, 8, 0.1, 0.3) };
-  const change = fuseCandidates(fusionNetwork(name), probe(1, 48, 32, 0.3, 0.5)[0], candidates);
-  expect(largestGap(change, { data: saved, width: 48, height: 32 })).toBeLessThan(1e-4);
+  const network = fusionNetwork(name, "floats");
+  const { stride } = network;
+  const channels = planes * stride ** 2;
+  const [{ data, width }] = probe(1, (32 / stride) * channels, 16 / stride, 1, 0);
+  const choice = [];
+  network.run({
+    size: { width: 32, height: 16 },
+    context: probe(12, 8, 4, 0.1, 0.3),
+    read: (top, rows) => {
+      const height = rows / stride;
+      return { data: data.slice((top / stride) * width, (top / stride + height) * width), width, height, channels };
+    },
+    wanted: { top: 0, height: 16 },
+    write: (_, rows) => choice.push(...rows.data),
+  });
+  const saved = JSON.parse(readFileSync(`test/fixtures/${name}-network.json`, "utf8"));
+  const asRow = (data) => ({ data, width: data.length, height: 1 });
+  expect(largestGap(asRow(choice.filter((_, i) => i % 5 === 0)), asRow(saved))).toBeLessThan(1e-4);
 });
 
 describe.each(["fast", "balanced"])("the %s model", (name) => {
-  test("leaves no seam between tiles", async () => {
-    const clip = film({ width: 427, height: 301 });
-    const candidates = gatherCandidates(
-      buildProblem(neighbourhoods(clip)[2], paramsOf(clip.shutter, PRESETS[name])),
-      name,
-    );
-    const model = fusionNetwork(name);
+  function candidatesOf(clip) {
+    const params = paramsOf(clip.shutter, PRESETS[name]);
     const luma = readLuma(clip.frames[2].data, clip.format);
-    const gap = largestGap(fuseCandidates(model, luma, candidates), fuseCandidates(model, luma, candidates, 160));
-    expect(gap).toBeLessThan(1 / 255);
+    return { luma, ...gatherCandidates(buildProblem(neighbourhoods(clip)[2], params), params) };
+  }
+
+  test("leaves no seam between tiles", async () => {
+    const candidates = candidatesOf(film({ width: 427, height: 301 }));
+    const model = fusionNetwork(name, "floats");
+    expect(largestGap(fuseCandidates(model, candidates), fuseCandidates(model, candidates, 160))).toBeLessThan(1 / 255);
+  });
+
+  test("makes nearly the same change in bytes as in floats", () => {
+    const candidates = candidatesOf(film({ width: 128, height: 96, noise: 2 }));
+    const [floats, bytes] = ["floats", "bytes"].map((kind) => fuseCandidates(fusionNetwork(name, kind), candidates));
+    expect(meanSquare(subtract(bytes, floats))).toBeLessThan(0.003 * meanSquare(floats));
   });
 
   test("beats the solve alone", async () => {
