@@ -17,8 +17,8 @@ import { enlarge, halve, shrink, shrunkSize } from "../src/imaging/operators/res
 import { solveTiles, transformTiles } from "../src/imaging/solvers/tile-solve.js";
 import { packageFile } from "../src/package-root.js";
 import { readLuma } from "../src/video/frame/planes.js";
-import { CONTEXT_SCALE } from "../src/video/fusion/context.js";
-import { type FusionJob, fusionNetwork, type Precision } from "../src/video/fusion/network.js";
+import { CONTEXT_SCALE } from "../src/imaging/nn/fusion/context.js";
+import { type FusionJob, fusionNetwork, type Precision } from "../src/imaging/nn/fusion/network.js";
 import { NO_EXPOSURE } from "../src/video/kernels/shutter.js";
 import { estimateMotion, flowScale } from "../src/video/motion/motion.js";
 import { neighbourhoodOf } from "../src/video/motion/neighbourhood.js";

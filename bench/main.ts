@@ -8,6 +8,7 @@ import { benchMerging } from "./photo/merging.js";
 import { benchPhotoMethods } from "./photo/methods.js";
 import { benchOwnTasks } from "./photo/own-tasks.js";
 import { benchSteps } from "./photo/ablations/table.js";
+import { benchRealPhotos } from "./photo/real.js";
 import { benchPhotos } from "./photo/speed.js";
 import { benchConditions } from "./video/conditions.js";
 import { benchLive } from "./video/live.js";
@@ -29,6 +30,7 @@ const parts: Record<string, () => Promise<void>> = {
   threads: async () => benchThreads(await baseline()),
   kernels: async () => benchKernels(folder, await baseline()),
   stills: async () => benchPhotos(folder, (await baseline()).seconds),
+  "real-photos": () => benchRealPhotos(folder),
   "photo-methods": () => benchPhotoMethods(folder),
   "photo-tasks": () => benchOwnTasks(folder),
   "photo-steps": benchSteps,

@@ -64,7 +64,7 @@ export async function benchPhotos(folder: string, baselineSeconds: number): Prom
       words: ["photo", long, "--method", method],
     })),
     { name: "pair, 800x600", size: { width: 800, height: 600 }, words: ["pair", long, short] },
-    { name: "blind photo, 24 MP", size: { width: 6000, height: 4000 }, words: ["photo", long] },
+    { name: "blind photo, 12 MP", size: { width: 4000, height: 3000 }, words: ["photo", long] },
   ];
   const rows: string[][] = [];
   for (const { name, size, words } of cases) {

@@ -1,4 +1,4 @@
-"""Makes the data, trains the video models and exports them. Run it again to carry on after an interruption."""
+"""Makes the data, trains the fusion networks and exports them. Run it again to carry on after an interruption."""
 
 import argparse
 from dataclasses import dataclass
@@ -13,7 +13,9 @@ from fusion.export import export, load_exported, start_from
 from fusion.fit import Schedule, fit
 from fusion.network import SHAPES, FusionNetwork
 from fusion.ranges import find_ranges
+from render.clips import KINDS
 from render.series import Series
+from render.stills import STILLS
 
 ROOT = Path(__file__).resolve().parents[2]
 RANGE_BATCHES = 100
@@ -25,7 +27,12 @@ class Recipe:
     steps_per_clip: int
 
 
-RECIPES = {"fast": Recipe(30_000, 25), "balanced": Recipe(45_000, 20), "best": Recipe(7_500, 20)}
+RECIPES = {
+    "fast": Recipe(30_000, 25),
+    "balanced": Recipe(45_000, 20),
+    "best": Recipe(7_500, 20),
+    "chooser": Recipe(6_000, 30),
+}
 
 
 def parse_arguments() -> argparse.Namespace:
@@ -44,13 +51,17 @@ def parse_arguments() -> argparse.Namespace:
 
 def train(name: str, options: argparse.Namespace) -> None:
     recipe, seed = RECIPES[name], options.seed
-    training = Dataset(Series(options.data, options.work, validation=False, seed=seed), options.work, name)
-    validation = Dataset(Series(options.data, options.work, validation=True, seed=0), options.work, name)
+    kinds, folder = (STILLS, "photo") if name == "chooser" else (KINDS, "video")
+    shipped = ROOT / f"models/{folder}/{name}.onnx"
+    training, validation = (
+        Dataset(Series(options.data, options.work / folder, kinds, is_held_out, own_seed), options.work, name)
+        for is_held_out, own_seed in ((False, seed), (True, 0))
+    )
     torch.manual_seed(seed)
     model = FusionNetwork(SHAPES[name])
     if options.tune:
-        load_exported(model, ROOT / f"models/video/{name}.onnx")
-    elif name == "best":
+        load_exported(model, shipped)
+    elif name in ("best", "chooser"):
         start_from(model, ROOT / "models/video/balanced.onnx")
     schedule = Schedule(options.steps or recipe.steps, recipe.steps_per_clip, options.tune or 1)
     fit(model, options.work / name, training, validation, schedule)
@@ -58,7 +69,7 @@ def train(name: str, options: argparse.Namespace) -> None:
     best.load_state_dict(torch.load(options.work / f"{name}.best.pt"))
     random = np.random.default_rng(seed)
     ranges = find_ranges(best, (draw(training, schedule.clips, random) for _ in range(RANGE_BATCHES)))
-    export(best, ranges, ROOT / f"models/video/{name}.onnx", ROOT / f"test/fixtures/{name}-network.json")
+    export(best, ranges, shipped, ROOT / f"test/fixtures/{name}-network.json")
 
 
 def main() -> None:

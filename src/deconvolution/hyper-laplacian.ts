@@ -1,12 +1,11 @@
 // Deconvolution under a hyper-Laplacian prior (Krishnan and Fergus 2009): photos have few large derivatives.
 // As in Levin et al. 2007, second derivatives count too, which keeps shading from breaking into steps.
 import { addProduct, combine, multiply, reciprocal, scale } from "../imaging/core/arithmetic.js";
-import { createPlane, type Plane, recycling, scratchPlane } from "../imaging/core/plane.js";
-import { padWithZeros } from "../imaging/core/tiling.js";
+import { copyPlane, createPlane, type Plane, recycling, scratchPlane } from "../imaging/core/plane.js";
 import { filtered, gradientPower } from "../imaging/operators/fourier.js";
 import { conjugateGradient } from "../imaging/solvers/conjugate-gradient.js";
 import { Deconvolver } from "../imaging/solvers/deconvolver.js";
-import { hardThresholdGradient, holdAbove, shrinkSparse } from "../imaging/solvers/priors.js";
+import { hardThresholdGradient, shrinkSparse } from "../imaging/solvers/priors.js";
 import type { Deconvolution, SolveOptions } from "./problem.js";
 
 const SECOND_ORDER_WEIGHT = 0.7;
@@ -15,7 +14,6 @@ const THRESHOLD = 0.02;
 /** The prior's weight, against |k∗x − y|², is this times the noise to the power 1.3. */
 const PRIOR_WEIGHT = 0.087;
 const ROUNDS = 30;
-const FLOOR_GAIN = 0.3;
 /** A residual of more standard deviations than this is weighted down as an outlier. */
 export const OUTLIER_DEVIATIONS = 8;
 
@@ -32,21 +30,18 @@ function initialiseMargin(solver: Deconvolver, steps: number): void {
 }
 
 /** Leaves the result in the solver, with its margin filled in to match. */
-export function solveSparse(solver: Deconvolver, { noise, effort, floor }: SolveOptions): Deconvolver {
+export function solveSparse(solver: Deconvolver, { noise, effort }: SolveOptions): Deconvolver {
   recycling(() => {
     recycling(() => initialiseMargin(solver, effort * MARGIN.steps));
     const { sharp } = solver;
     const laplacian = gradientPower(sharp);
-    const floorGain = floor ? FLOOR_GAIN : 0;
-    const gain = addProduct(scale(laplacian, 1, floorGain), scale(laplacian, SECOND_ORDER_WEIGHT ** 2), laplacian);
+    const gain = addProduct(copyPlane(laplacian), scale(laplacian, SECOND_ORDER_WEIGHT ** 2), laplacian);
     const duals = Array.from({ length: 5 }, () => createPlane(sharp));
-    const bound = floor && { least: padWithZeros(floor, sharp), dual: createPlane(sharp) };
     const target = scratchPlane(sharp);
     const weight = (PRIOR_WEIGHT * noise ** 1.3) / THRESHOLD ** 1.25;
     for (let round = 0; round < effort * ROUNDS; round++) {
       if (round > 0) solver.refit(OUTLIER_DEVIATIONS * noise);
       shrinkSparse(sharp, duals, THRESHOLD, SECOND_ORDER_WEIGHT, target);
-      if (bound) holdAbove(sharp, bound.dual, bound.least, floorGain, target);
       solver.solve(target, gain, weight);
     }
   });

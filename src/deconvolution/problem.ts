@@ -9,8 +9,6 @@ export interface SolveOptions {
   readonly noise: number;
   /** 1 for a full solve; less where a rough one will do. */
   readonly effort: number;
-  /** The result should not go below this. */
-  readonly floor?: Plane;
   /** Whether the user gave the noise. Otherwise a method may estimate it again. */
   readonly isNoiseGiven?: boolean;
   /** Whether the kernel is a blind estimate. */

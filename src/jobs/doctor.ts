@@ -9,7 +9,7 @@ import { type Ffmpeg, findFfmpeg, findFallbackFfmpeg } from "../media/ffmpeg/ffm
 import { loadSharp } from "../media/stills/image.js";
 import { packageInfo } from "../package-root.js";
 import { photoMethods } from "../photo/methods/registry.js";
-import { fusionNetwork } from "../video/fusion/network.js";
+import { fusionNetwork } from "../imaging/nn/fusion/network.js";
 
 export interface Report {
   readonly version: string;
@@ -28,7 +28,7 @@ export interface Report {
   readonly problems: readonly string[];
 }
 
-const VIDEO_MODELS = ["fast", "balanced", "best"] as const;
+const FUSION_MODELS = ["fast", "balanced", "best", "chooser"] as const;
 const PHOTO_MODELS = Object.values(photoMethods)
   .flatMap(({ models = [] }) => models)
   .sort()
@@ -60,7 +60,7 @@ export async function diagnose(): Promise<Report> {
   await attempt(loadSharp);
   const loads = [
     ["blur-reader", blurReader] as const,
-    ...VIDEO_MODELS.map((name) => [name, () => fusionNetwork(name)] as const),
+    ...FUSION_MODELS.map((name) => [name, () => fusionNetwork(name)] as const),
     ...PHOTO_MODELS.map(({ name, ext }) => [name, () => (ext === ".json" ? learnedNumbers : onnxModel)(name)] as const),
   ];
   const models: string[] = [];

@@ -1,14 +1,34 @@
-// The downscaled copy of a photo on which varying blur is estimated.
+// The parts and copies of a photo on which its blur is estimated.
 import { scale } from "../imaging/core/arithmetic.js";
 import type { Plane, Size } from "../imaging/core/plane.js";
-import { lumaOf, type Raster, readShrunk, usedWhite } from "../imaging/core/raster.js";
+import { lumaOf, type Raster, readColours, readShrunk, usedWhite } from "../imaging/core/raster.js";
+import type { Region } from "../imaging/core/regions.js";
+import { middleOf } from "../imaging/core/tiling.js";
 
 const MAX_PIXELS = 1.5e6;
+const ANALYSED_SIDE = 3072;
+/** This much of each edge is ignored: a scan or a crop may leave a sharp line there, which would bias the estimate. */
+const EDGE = 6;
 
 export function downscaleFactor({ width, height }: Size): number {
   return 2 ** Math.max(0, Math.ceil(Math.log2((width * height) / MAX_PIXELS) / 2));
 }
 
+export function downscaledColours(photo: Raster, factor = downscaleFactor(photo)): Plane[] {
+  const white = usedWhite(photo);
+  return readShrunk(photo, factor).map((plane) => scale(plane, 1 / white, 0, plane));
+}
+
 export function downscaledLuma(photo: Raster): Plane {
-  return scale(lumaOf(readShrunk(photo, downscaleFactor(photo))), 1 / usedWhite(photo));
+  return lumaOf(downscaledColours(photo));
+}
+
+export function lumaIn(photo: Raster, region: Region, white = usedWhite(photo)): Plane {
+  return scale(lumaOf(readColours(photo, region)), 1 / white);
+}
+
+/** The middle, at full size. */
+export function analysedLuma(photo: Raster): Plane {
+  const { left, top, width, height } = middleOf(photo, ANALYSED_SIDE);
+  return lumaIn(photo, { left: left + EDGE, top: top + EDGE, width: width - 2 * EDGE, height: height - 2 * EDGE });
 }

@@ -4,11 +4,30 @@ import { type Plane, releasingPlanes } from "../imaging/core/plane.js";
 import type { Raster } from "../imaging/core/raster.js";
 import type { Region } from "../imaging/core/regions.js";
 import { fitMixture, type Mixture } from "../imaging/solvers/gaussian-mixture.js";
+import { addChange } from "./chooser/apply.js";
+import type { Shake } from "./chooser/candidates.js";
+import { type Choice, chooseFor, type Mix } from "./chooser/choose.js";
 import { estimatePhotoBlur, type PhotoEstimate, selectEstimate } from "./estimate.js";
 import type { PhotoMethodId } from "./methods/registry.js";
+import { findScene, pasteScene, type SceneLayout } from "./scene.js";
 import { restoreTile, type TileParams } from "./uniform.js";
 import { blurVaries, costOfBestLines } from "./uniformity-test.js";
-import { drawEstimate, estimateField, type FieldEstimate, type FieldTileParams, restoreFieldTile } from "./varying.js";
+import {
+  type Drawable,
+  drawEstimate,
+  estimateField,
+  type FieldEstimate,
+  type FieldTileParams,
+  restoreFieldTile,
+} from "./varying.js";
+
+export function separateScene({ photo }: { photo: Raster }): { scene: Raster; layout: SceneLayout } | undefined {
+  return releasingPlanes(() => findScene(photo));
+}
+
+export function putSceneBack(task: { out: Raster; restored: Raster; tile: Region; layout: SceneLayout }): void {
+  releasingPlanes(() => pasteScene(task.out, task.restored, task.tile, task.layout));
+}
 
 export function estimateKernel(task: {
   photo: Raster;
@@ -23,6 +42,10 @@ export function selectKernel(task: { photo: Raster; estimates: readonly PhotoEst
   return releasingPlanes(() => selectEstimate(task.photo, task.estimates));
 }
 
+export function choose({ photo, shake }: { photo: Raster; shake?: Shake }): Choice | undefined {
+  return releasingPlanes(() => chooseFor(photo, shake));
+}
+
 export function fitExamples({ examples }: { examples: readonly Plane[] }): Mixture {
   return releasingPlanes(() => fitMixture(examples));
 }
@@ -35,6 +58,10 @@ export function deconvolveTile(task: {
   progress: Float32Array;
 }): void {
   releasingPlanes(() => restoreTile(task.out, task.photo, task.tile, task.params, (done) => (task.progress[0] = done)));
+}
+
+export function mixTile(task: { out: Raster; photo: Raster; tile: Region; mix: Mix; strength: number }): void {
+  releasingPlanes(() => addChange(task.out, task.photo, task.tile, task.mix, task.strength));
 }
 
 export function fitLines({ photo }: { photo: Raster }): Plane | undefined {
@@ -53,7 +80,7 @@ export function deconvolveFieldTile(task: { out: Raster; photo: Raster; tile: Re
   releasingPlanes(() => restoreFieldTile(task.out, task.photo, task.tile, task.params));
 }
 
-export function drawBlur(task: { photo: Raster; found: FieldEstimate | Plane; uncertainty?: Plane }): Maps {
+export function drawBlur(task: { photo: Raster; found: Drawable; uncertainty?: Plane }): Maps {
   return releasingPlanes(() => ({
     ...drawEstimate(task.photo, task.found),
     ...(task.uncertainty && { uncertainty: drawUncertainty(task.uncertainty) }),

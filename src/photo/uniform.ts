@@ -1,5 +1,5 @@
 // Deconvolves one tile of a photo that has one kernel.
-import { deconvolveColours } from "../deconvolution/deconvolve.js";
+import { deconvolveColours, inLight } from "../deconvolution/deconvolve.js";
 import { withPixelArea } from "../deconvolution/kernel.js";
 import type { SolveOptions } from "../deconvolution/problem.js";
 import { combine, mapPlane, scale } from "../imaging/core/arithmetic.js";
@@ -10,6 +10,8 @@ import { pasteRegion, type Region } from "../imaging/core/regions.js";
 import { grow } from "../imaging/core/tiling.js";
 import { enlargedRegion } from "../imaging/motion/registration.js";
 import { denoise as denoiseBlocks } from "../imaging/operators/denoise.js";
+import { applyMix } from "./chooser/apply.js";
+import type { Mix } from "./chooser/choose.js";
 import { downscaleFactor } from "./downscale.js";
 import type { DenoisingMethod } from "./methods/method.js";
 import { methodOfKind, type PhotoMethodId } from "./methods/registry.js";
@@ -18,6 +20,9 @@ export interface TileParams {
   /** A non-blind or a denoising method. */
   readonly method: PhotoMethodId;
   readonly kernel: Plane;
+  readonly isInLight?: boolean;
+  /** Without one, the solve is taken whole. */
+  readonly mix?: Mix;
   readonly options: SolveOptions;
   readonly white: number;
   readonly strength: number;
@@ -73,10 +78,12 @@ export function restoreTile(
     onProgress,
     onUncertainty: uncertainty && ((own) => pasteRegion(uncertainty, own, region, tile)),
   };
-  const restored =
-    method.kind === "denoise"
-      ? denoiseColours(colours, method.denoise, params)
-      : deconvolveColours(colours, kernel, options, method.step, side > 1 ? recordedPixels(region, side) : undefined);
+  const solve = (): Plane[] => {
+    if (method.kind === "denoise") return denoiseColours(colours, method.denoise, params);
+    const step = params.isInLight ? inLight(method.step) : method.step;
+    return deconvolveColours(colours, kernel, options, step, side > 1 ? recordedPixels(region, side) : undefined);
+  };
+  const restored = params.mix ? applyMix(params.mix, colours, region, kernel, solve) : solve();
   const mixed = restored.map((plane, i) => combine(plane, strength * white, colours[i], (1 - strength) * white, plane));
   writeColours(out, mixed, region, tile);
 }

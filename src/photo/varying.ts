@@ -24,6 +24,9 @@ import { grow, middleOf } from "../imaging/core/tiling.js";
 import { enlargedRegion, readMoved } from "../imaging/motion/registration.js";
 import type { Flow } from "../imaging/motion/warp.js";
 import { type ToneCurve, toneCurve } from "../imaging/operators/histogram-matching.js";
+import { unpool } from "../imaging/operators/resample.js";
+import { TILE_STEP } from "../imaging/solvers/tile-solve.js";
+import type { StreakField } from "./chooser/streak-field.js";
 import { downscaledLuma, downscaleFactor } from "./downscale.js";
 import type { VaryingByExemplarMethod } from "./methods/method.js";
 import { methodOfKind, type PhotoMethodId } from "./methods/registry.js";
@@ -88,11 +91,17 @@ export function estimateField(photo: Raster, method: PhotoMethodId, exemplar?: R
   return { ...found, verdict, field: { ...found.field, factor: downscaleFactor(photo) }, white, noise };
 }
 
-/** Draws a field, or one kernel for the whole photo. */
-export function drawEstimate(photo: Raster, found: FieldEstimate | Plane): Maps {
+/** Layers of blur, local streaks, or one kernel for the whole photo. */
+export type Drawable = FieldEstimate | StreakField | Plane;
+
+export function drawEstimate(photo: Raster, found: Drawable): Maps {
   const luma = downscaledLuma(photo);
   const factor = downscaleFactor(photo);
   if ("field" in found) return drawField(found.field, luma, found.guide?.flow);
+  if ("u" in found) {
+    const [u, v] = [found.u, found.v].map((plane) => unpool(plane, luma, TILE_STEP));
+    return drawField({ factor, layers: [{ lines: { u, v }, weight: createPlane(luma, 1) }] }, luma);
+  }
   const kernel = found.data.length > 1 ? rescaled(found, 1 / factor) : impulse();
   return drawField(evenField(kernel, luma, factor), luma);
 }

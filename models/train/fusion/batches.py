@@ -50,10 +50,10 @@ def draw(dataset: Dataset, clips_added: int, random: Random) -> Batch:
         # Short shots come up less often, but not in proportion: they are few, and there is much to learn from them.
         if clip and random.random() < len(clip) / 2:
             samples.append(clip[int(random.integers(len(clip)))])
-    return collate([augment(sample, random) for sample in samples], samples)
+    return collate([augment(sample, dataset.model != "chooser", random) for sample in samples], samples)
 
 
-def augment(sample: Sample, random: Random) -> tuple[Tensor, Tensor]:
+def augment(sample: Sample, has_neighbours: bool, random: Random) -> tuple[Tensor, Tensor]:
     """A random crop, mirrored and turned in space and in time. The blur's direction turns with it."""
     side = CROP // CONTEXT_SCALE
     # Clipping makes crops at the frame's edges as common as the edges need.
@@ -68,6 +68,6 @@ def augment(sample: Sample, random: Random) -> tuple[Tensor, Tensor]:
     if random.random() < 0.5:
         planes, small = planes.transpose(0, 1), small.transpose(0, 1)
         small[..., COSINE] *= -1
-    if random.random() < 0.5:
+    if has_neighbours and random.random() < 0.5:
         planes[..., NEIGHBOURS] = planes[..., NEIGHBOURS].flip(-1)
     return planes, small

@@ -31,7 +31,7 @@ class Dataset:
 
     @cached_property
     def product(self) -> Product:
-        return Product()
+        return Product(self.model)
 
     def paths(self, number: int) -> list[Path]:
         return [self.folder / f"{number}.{part}.npy" for part in ("small", "planes")]

@@ -13,7 +13,7 @@ PROBE_HEIGHT, PROBE_WIDTH = 16, 32
 
 
 def probe(count: int, height: int, width: int, size: float, offset: float) -> Tensor:
-    """Waves that test/video/fusion/network.test.ts makes too, so that only the answer needs saving."""
+    """Waves that test/imaging/nn/fusion-network.test.ts makes too, so that only the answer needs saving."""
     index = torch.arange(count * height * width, dtype=torch.float64)
     return (offset + size * torch.sin(0.37 * index) * torch.cos(0.011 * index)).float().reshape(1, count, height, width)
 

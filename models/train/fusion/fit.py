@@ -7,8 +7,6 @@ from pathlib import Path
 import numpy as np
 import torch
 from muon import HAS_BFLOAT, Muon, rate_share
-from render.clips import KINDS
-from render.series import kind_of
 from torch import Tensor
 from torch.optim.swa_utils import AveragedModel, get_ema_multi_avg_fn
 
@@ -37,16 +35,16 @@ def psnr_loss(model: FusionNetwork, batch: Batch) -> Tensor:
 
 
 def gains(model: FusionNetwork, validation: Dataset, kind: str) -> Tensor:
-    """The gain, in dB, of two frames from each clip of that kind."""
-    clips = (validation.clip(number) for number in range(VALIDATION_CLIPS) if kind_of(number) == kind)
-    batches = (whole(sample) for clip in clips for sample in clip[1:3])
+    """The gain, in dB, of up to two frames from each clip of that kind."""
+    clips = (validation.clip(number) for number in range(VALIDATION_CLIPS) if validation.series.kind_of(number) == kind)
+    batches = (whole(sample) for clip in clips for sample in clip[1:3] or clip)
     with torch.no_grad():
         errors = torch.tensor([[batch.wanted.square().mean(), squared_error(model, batch)] for batch in batches])
     return 10 * torch.log10((errors[:, 0] + ERROR_FLOOR) / (errors[:, 1] + ERROR_FLOOR))
 
 
 def validate(model: FusionNetwork, validation: Dataset, title: str) -> float:
-    results = {kind: gains(model, validation, kind) for kind in KINDS}
+    results = {kind: gains(model, validation, kind) for kind in validation.series.kinds}
     report = ", ".join(f"{kind} {gain.mean():+.3f} dB (worst {gain.min():+.2f})" for kind, gain in results.items())
     print(f"{title}, {time.process_time() / 60:.1f} CPU minutes: {report}", flush=True)
     return sum(float(gain.mean()) for gain in results.values())

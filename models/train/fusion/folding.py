@@ -1,4 +1,4 @@
-"""What comes before and after the network, as in src/video/fusion/fuse.ts. Pictures have their channels last."""
+"""What comes before and after the network, as in src/imaging/nn/fusion/fuse.ts. Pictures have their channels last."""
 
 import torch
 from torch import Tensor
@@ -9,7 +9,7 @@ from fusion.network import CONTEXT_PLANES, CONTEXT_SCALE, FusionNetwork
 LUMA_GAIN, LARGEST_INPUT = 0.25, 8.0
 # Among the small planes: the local mean of luma is in the context, and the gain follows the context.
 MEAN, GAIN = 9, CONTEXT_PLANES
-# As in src/video/fusion/fuse.ts.
+# As in src/imaging/nn/fusion/fuse.ts.
 FAINTEST_BLUR = (0.05, 0.09)
 
 

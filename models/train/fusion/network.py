@@ -7,7 +7,7 @@ from itertools import pairwise
 from torch import Tensor, nn
 from torch.nn import functional
 
-# As in src/video/fusion/context.ts.
+# As in src/imaging/nn/fusion/context.ts.
 CONTEXT_PLANES, CONTEXT_SCALE = 12, 4
 
 
@@ -27,6 +27,7 @@ SHAPES = {
     "balanced": Shape(planes=12, stride=2, widths=(32, 64, 96, 128), blocks=(1, 1, 1, 1)),
 }
 SHAPES["best"] = SHAPES["balanced"]
+SHAPES["chooser"] = Shape(planes=12, stride=2, widths=(32, 64, 96), blocks=(1, 1, 1))
 
 
 class Residual(nn.Module):

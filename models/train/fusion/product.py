@@ -28,10 +28,10 @@ class Sample:
 
 
 class Product:
-    """A running serve-candidates.ts. It ends with this process, when its input closes."""
+    """A running server of candidates. It ends with this process, when its input closes."""
 
-    def __init__(self) -> None:
-        command = ["node", "--import", "tsx", "serve-candidates.ts"]
+    def __init__(self, model: str) -> None:
+        command = ["node", "--import", "tsx", "serve-photos.ts" if model == "chooser" else "serve-candidates.ts"]
         self.server = subprocess.Popen(command, cwd=HERE, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
 
     def samples(self, clip: Clip, centres: list[int], model: str) -> Iterator[Sample]:

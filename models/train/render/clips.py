@@ -115,7 +115,8 @@ def market_clip(sources: Sources, count: int, random: Random) -> Clip:
 
 
 # Each kind's maker, and its share of the training clips.
-KINDS: dict[str, tuple[Callable[[Sources, int, Random], Clip], float]] = {
+Kinds = dict[str, tuple[Callable[[Sources, int, Random], Clip], float]]
+KINDS: Kinds = {
     "rendered": (rendered_clip, 0.52),
     "filmed": (filmed_clip, 0.28),
     "market": (market_clip, 0.2),

@@ -6,22 +6,16 @@ from pathlib import Path
 
 import numpy as np
 
-from render.clips import KINDS, Clip
+from render.clips import Clip, Kinds
 from render.sources import Sources
 
 CLIP_FRAMES = 12
 TRUTH_LEVELS = 2**16 - 1
 
 
-def kind_of(number: int) -> str:
-    """The golden ratio spreads the kinds evenly over any run of numbers."""
-    bounds = np.cumsum([share for _, share in KINDS.values()])
-    return list(KINDS)[int(np.searchsorted(bounds[:-1], number * (5**0.5 - 1) / 2 % 1))]
-
-
 class Series:
-    def __init__(self, data: Path, work: Path, validation: bool, seed: int) -> None:
-        self.data, self.validation, self.seed = data, validation, seed
+    def __init__(self, data: Path, work: Path, kinds: Kinds, validation: bool, seed: int) -> None:
+        self.data, self.kinds, self.validation, self.seed = data, kinds, validation, seed
         self.name = "validation" if validation else f"training-{seed}"
         self.folder = work / "clips" / self.name
         self.folder.mkdir(parents=True, exist_ok=True)
@@ -29,6 +23,11 @@ class Series:
     @cached_property
     def sources(self) -> Sources:
         return Sources.load(self.data, self.validation)
+
+    def kind_of(self, number: int) -> str:
+        """The golden ratio spreads the kinds evenly over any run of numbers."""
+        bounds = np.cumsum([share for _, share in self.kinds.values()])
+        return list(self.kinds)[int(np.searchsorted(bounds[:-1], number * (5**0.5 - 1) / 2 % 1))]
 
     def clip(self, number: int) -> Clip:
         path = self.folder / f"{number}.npz"
@@ -39,7 +38,7 @@ class Series:
             return Clip(saved["frames"], truths, float(saved["given_shutter"]) or None, int(saved["flow_scale"]))
 
     def render(self, number: int, path: Path) -> None:
-        make_clip, _ = KINDS[kind_of(number)]
+        make_clip, _ = self.kinds[self.kind_of(number)]
         clip = make_clip(self.sources, CLIP_FRAMES, np.random.default_rng([self.seed, self.validation, number]))
         truths = np.rint(clip.truths * TRUTH_LEVELS).astype(np.uint16)
         partial = self.folder / f"partial-{os.getpid()}.npz"

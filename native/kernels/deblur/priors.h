@@ -141,18 +141,10 @@ inline void refit_data(Out<Plane> target, InOut<Plane> dual, Plane model, Plane 
   }
 }
 
-// One ADMM step for the constraint in >= floor. Adds `gain` times its target to `out`.
-inline void hold_above(InOut<Plane> out, Plane in, InOut<Plane> dual, Plane floor, float gain) {
-  map_pixels(dual, [](Vec x, Vec u, Vec bound) { return min(x + u - bound, Vec{}); }, in, dual, floor);
-  const auto add_target = [=](Vec sum, Vec x, Vec u, Vec bound) { return sum + gain * (u < 0 ? bound - u : max(x, bound)); };
-  map_pixels(out, add_target, out, in, dual, floor);
-}
-
 inline void register_priors(Registry& registry) {
   registry.add("shrinkVariation", shrink_variation);
   registry.add("shrinkSparse", shrink_sparse);
   registry.add("hardThresholdGradient", hard_threshold_gradient);
   registry.add("periodicGradient", periodic_gradient);
-  registry.add("holdAbove", hold_above);
   registry.add("refitData", refit_data);
 }

@@ -29,6 +29,10 @@ export type ImageStep = (solver: Deconvolver, maturity: number, kernel: Plane) =
 export interface Estimate {
   readonly kernel: Plane;
   readonly verdict: Verdict;
+  /** See `KernelValidation`. */
+  readonly evidence?: number;
+  /** Whether it was fitted in linear light, and so must be removed there. */
+  readonly isInLight?: boolean;
 }
 
 interface Hypothesis {
@@ -38,7 +42,7 @@ interface Hypothesis {
 }
 
 const WINDOW = 600;
-const STRONG_EVIDENCE = 0.012;
+export const STRONG_EVIDENCE = 0.012;
 const FIRST_RADIUS = 4;
 /** How far past its taps a kernel may grow at each level. */
 const GROWTH = 2;

@@ -1,6 +1,7 @@
 // The image pyramid for kernel estimation. Each level is √2 smaller than the last, and is cropped to the window with
 // the most edges, so that the work does not grow with the photo.
 import { multiply, ramp, scale } from "../../imaging/core/arithmetic.js";
+import { quantile } from "../../imaging/core/metrics.js";
 import { type Plane, recycling } from "../../imaging/core/plane.js";
 import { cutRegion } from "../../imaging/core/regions.js";
 import { clamp } from "../../imaging/core/tiling.js";
@@ -18,6 +19,8 @@ export interface Pyramid {
   readonly top: number;
   level(number: number): Plane;
 }
+
+export type Windows = (level: number) => Plane;
 
 /** The middle of the window with the most edges in its weaker direction, as fractions of the sides. */
 function richestSpot(photo: Plane, window: number): { x: number; y: number } {
@@ -38,18 +41,16 @@ function richestSpot(photo: Plane, window: number): { x: number; y: number } {
  * it.
  */
 export function withStandardContrast(plane: Plane): Plane {
-  const { data } = edgeStrength(plane);
-  const sample = Float32Array.from({ length: Math.ceil(data.length / 13) }, (_, i) => data[13 * i]).sort();
-  return scale(plane, Math.min(MAX_GAIN, STRONG_EDGE / (sample[Math.floor(0.98 * sample.length)] + 1e-6)));
+  return scale(plane, Math.min(MAX_GAIN, STRONG_EDGE / (quantile(edgeStrength(plane), 0.98) + 1e-6)));
 }
 
-export function pyramidOf(photo: Plane, window: number): Pyramid {
+/** The window of each level, with the photo's own contrast. */
+export function windowsOf(photo: Plane, window: number): Windows {
   const { width, height } = photo;
-  const top = clamp(Math.floor(2 * Math.log2(Math.min(width, height) / SHORTEST_SIDE)), 0, HIGHEST_LEVEL);
   const spot = richestSpot(photo, window);
-  const level = (number: number): Plane =>
+  return (level) =>
     recycling(() => {
-      const factor = Math.SQRT2 ** number;
+      const factor = Math.SQRT2 ** level;
       const [w, h] = [width, height].map((side) => Math.min(side, Math.round(window * factor)));
       const left = clamp(Math.round(spot.x * width - w / 2), 0, width - w);
       let plane = cutRegion(photo, {
@@ -58,9 +59,14 @@ export function pyramidOf(photo: Plane, window: number): Pyramid {
         width: w,
         height: h,
       });
-      for (let halvings = number >> 1; halvings > 0; halvings--) plane = halve(plane);
+      for (let halvings = level >> 1; halvings > 0; halvings--) plane = halve(plane);
       const size = { width: Math.round(plane.width / Math.SQRT2), height: Math.round(plane.height / Math.SQRT2) };
-      return withStandardContrast(number % 2 ? resize(plane, size) : plane);
+      return level % 2 ? resize(plane, size) : plane;
     });
-  return { top, level };
+}
+
+export function pyramidOf(photo: Plane, window: number): Pyramid {
+  const top = clamp(Math.floor(2 * Math.log2(Math.min(photo.width, photo.height) / SHORTEST_SIDE)), 0, HIGHEST_LEVEL);
+  const windows = windowsOf(photo, window);
+  return { top, level: (number) => recycling(() => withStandardContrast(windows(number))) };
 }

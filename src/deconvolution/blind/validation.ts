@@ -31,7 +31,7 @@ const EVIDENCE = { faint: 0.0065, sure: 0.025 };
  * The ratio of strong edges' rise over one pixel to that over four, in the softest direction: 0.25 for ramps and 0.7
  * for steps. It rejects periodic scenes, such as rows of windows, which have spectral valleys but sharp edges.
  */
-function edgeSharpness(picture: Plane): number {
+export function edgeSharpness(picture: Plane): number {
   const { data, width } = picture;
   const noise = 2 * estimateNoise(picture) ** 2;
   const rise = (offset: number): number => {

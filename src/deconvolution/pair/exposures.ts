@@ -39,7 +39,7 @@ import { denoise } from "../../imaging/operators/denoise.js";
 import { boxMean } from "../../imaging/operators/filters.js";
 import { slopeOf, type ToneCurve, toneCurve, withTonesOf } from "../../imaging/operators/histogram-matching.js";
 import { shrink } from "../../imaging/operators/resample.js";
-import { clippedIn } from "../deconvolve.js";
+import { clippedIn } from "../lamps.js";
 
 const TONE_RADIUS = 4;
 /** A scene is even if its detail is no larger than this. Detail above `OVER_WHITE` is clipped in the result anyway. */

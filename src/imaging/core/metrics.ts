@@ -28,3 +28,9 @@ export function ssim(a: Plane, b: Plane): number {
   });
   return mean({ ...a, data: local });
 }
+
+/** The value that this `share` of a sample of the pixels lies below. */
+export function quantile({ data }: Plane, share: number): number {
+  const sample = Float32Array.from({ length: Math.ceil(data.length / 13) }, (_, i) => data[13 * i]).sort();
+  return sample[Math.floor(share * sample.length)];
+}

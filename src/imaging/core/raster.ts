@@ -22,7 +22,7 @@ export function colourCount({ channels }: Raster): number {
   return channels < 3 ? 1 : 3;
 }
 
-function whiteOf({ data }: Raster): number {
+export function whiteOf({ data }: Raster): number {
   return 256 ** data.BYTES_PER_ELEMENT - 1;
 }
 
@@ -94,6 +94,16 @@ export function usedWhite({ data }: Raster): number {
   let bits = 1023;
   for (let i = 0; i < data.length && bits < 16384; i++) bits |= data[i];
   return bits < 16384 ? (4 ** Math.ceil(Math.log2(bits + 1) / 2) - 1) / 65535 : 1;
+}
+
+export function cutRaster(raster: Raster, { left, top, width, height }: Region): Raster {
+  const { channels } = raster;
+  const data = new (raster.data instanceof Uint16Array ? Uint16Array : Uint8Array)(width * height * channels);
+  for (let y = 0; y < height; y++) {
+    const from = ((top + y) * raster.width + left) * channels;
+    data.set(raster.data.subarray(from, from + width * channels), y * width * channels);
+  }
+  return { data, width, height, channels };
 }
 
 /** Each pixel repeated over a square of `factor` by `factor`. */

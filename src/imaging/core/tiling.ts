@@ -102,3 +102,12 @@ export function middleOf(size: Size, longest: number): Region {
   const height = Math.min(size.height, longest);
   return { left: (size.width - width) >> 1, top: (size.height - height) >> 1, width, height };
 }
+
+/** What two regions have in common, if anything. */
+export function overlapOf(a: Region, b: Region): Region | undefined {
+  const left = Math.max(a.left, b.left);
+  const top = Math.max(a.top, b.top);
+  const width = Math.min(a.left + a.width, b.left + b.width) - left;
+  const height = Math.min(a.top + a.height, b.top + b.height) - top;
+  return width > 0 && height > 0 ? { left, top, width, height } : undefined;
+}

@@ -6,7 +6,6 @@ import { type Plane, scratchPlane } from "../core/plane.js";
 interface Kernels {
   shrinkVariation(out: Plane, plane: Plane, duals: readonly Plane[], threshold: number): void;
   shrinkSparse(out: Plane, plane: Plane, duals: readonly Plane[], threshold: number, bendScale: number): void;
-  holdAbove(out: Plane, plane: Plane, dual: Plane, floor: Plane, gain: number): void;
   hardThresholdGradient(out: Plane, plane: Plane, threshold: number): void;
   periodicGradient(across: Plane, down: Plane, plane: Plane, threshold: number): void;
 }
@@ -49,10 +48,4 @@ export function shrinkSparse(
 ): Plane {
   native<Kernels>().shrinkSparse(out, plane, duals, threshold, bendScale);
   return out;
-}
-
-/** One ADMM step for x ≥ `floor`, with |P|² = `gain`, added to `sum`. It updates the `dual`, which starts at zero. */
-export function holdAbove(plane: Plane, dual: Plane, floor: Plane, gain: number, sum: Plane): Plane {
-  native<Kernels>().holdAbove(sum, plane, dual, floor, gain);
-  return sum;
 }

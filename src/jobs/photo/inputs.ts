@@ -11,7 +11,7 @@ import type { PhotoSettings } from "../../options/photo.js";
 import { downscaleFactor } from "../../photo/downscale.js";
 import type { PhotoMethod } from "../../photo/methods/method.js";
 import { type PhotoMethodId, photoMethods } from "../../photo/methods/registry.js";
-import type { PhotoInputs } from "../../photo/restore.js";
+import type { PhotoInputs } from "../../photo/plans/plan.js";
 import { checkAlike } from "./job.js";
 
 const MAX_EXAMPLE_PIXELS = 3e7;

@@ -9,7 +9,7 @@ import { wholeOf } from "../../imaging/core/tiling.js";
 import { cameraMotion, coverage, localMotion, smallFactor, wholeShift } from "../../imaging/motion/registration.js";
 import { warp } from "../../imaging/motion/warp.js";
 import { blurRegion } from "../../imaging/operators/blur.js";
-import { fromLight, toLight } from "../light.js";
+import { fromLight, toLight } from "../../deconvolution/light.js";
 import { laidOver, tonedLike } from "./frames.js";
 
 /** Of the blur, on the small copies. */

@@ -4,6 +4,7 @@ import type { NonBlindStep } from "../../deconvolution/deconvolve.js";
 import type { ExemplarMatch } from "../../deconvolution/varying/exemplar.js";
 import type { LayeredBlur } from "../../deconvolution/varying/layers.js";
 import type { Plane } from "../../imaging/core/plane.js";
+import type { Raster } from "../../imaging/core/raster.js";
 import type { MethodDescription } from "../../method-description.js";
 
 /** The options that only some methods take. */
@@ -36,6 +37,14 @@ interface BlindByExamplesMethod extends Common {
   readonly estimate: (luma: Plane, examples: readonly Plane[]) => Estimate;
 }
 
+/** The same, for one kind of scene. On any other, its verdict is `uncertain`. */
+interface BlindForSceneMethod extends Common {
+  readonly kind: "blind-for-scene";
+  readonly estimate: (photo: Raster) => Estimate;
+  /** Ranks kernels for a photo that it has found blurred. Lower is better. */
+  readonly costOf: (photo: Raster, kernels: readonly Plane[]) => number[];
+}
+
 /** Removes a known kernel: the user's, or else the one that the preset's blind methods estimate. */
 interface NonBlindMethod extends Common {
   readonly kind: "non-blind";
@@ -58,6 +67,11 @@ export interface VaryingByExemplarMethod extends Common {
   readonly match: (luma: Plane, exemplar: Plane, noise: number) => ExemplarMatch;
 }
 
+/** Leaves the photo to the chooser, with no kernel for the whole frame. */
+interface ChosenMethod extends Common {
+  readonly kind: "chosen";
+}
+
 /** Removes noise from luma, and no blur. Any examples have the photo's size. */
 export interface DenoisingMethod extends Common {
   readonly kind: "denoise";
@@ -65,9 +79,16 @@ export interface DenoisingMethod extends Common {
 }
 
 export type PhotoMethod =
-  BlindMethod | BlindByExamplesMethod | NonBlindMethod | VaryingMethod | VaryingByExemplarMethod | DenoisingMethod;
+  | BlindMethod
+  | BlindByExamplesMethod
+  | BlindForSceneMethod
+  | NonBlindMethod
+  | VaryingMethod
+  | VaryingByExemplarMethod
+  | ChosenMethod
+  | DenoisingMethod;
 
 /** Whether the method estimates many kernels, and not one for the whole frame. */
 export function isVarying({ kind }: PhotoMethod): boolean {
-  return kind === "varying" || kind === "varying-by-exemplar";
+  return kind === "varying" || kind === "varying-by-exemplar" || kind === "chosen";
 }

@@ -3,7 +3,9 @@ import { classPriorMethod } from "./blind/class-prior.js";
 import { dataFitMethod } from "./blind/data-fit.js";
 import { dublidMethod } from "./blind/dublid.js";
 import { l0Method } from "./blind/l0.js";
+import { lightStreaksMethod } from "./blind/light-streaks.js";
 import { lmdMethod } from "./blind/lmd.js";
+import { printMethod } from "./blind/print.js";
 import { radonMapMethod } from "./blind/radon-map.js";
 import { radonMethod } from "./blind/radon.js";
 import { schattenMethod } from "./blind/schatten.js";
@@ -27,12 +29,15 @@ import { vemMethod } from "./non-blind/vem.js";
 import { blurMapMethod } from "./non-uniform/blur-map.js";
 import { exemplarMethod } from "./non-uniform/exemplar.js";
 import { l0NonuniformMethod } from "./non-uniform/l0-nonuniform.js";
+import { localStreaksMethod } from "./non-uniform/local-streaks.js";
 import { motionFieldMethod } from "./non-uniform/motion-field.js";
 import { segmentMethod } from "./non-uniform/segment.js";
 import { sparseNonuniformMethod } from "./non-uniform/sparse-nonuniform.js";
 
 const registry = {
   l0: l0Method,
+  "light-streaks": lightStreaksMethod,
+  print: printMethod,
   lmd: lmdMethod,
   sgf: sgfMethod,
   schatten: schattenMethod,
@@ -44,6 +49,7 @@ const registry = {
   "l0-nonuniform": l0NonuniformMethod,
   "sparse-nonuniform": sparseNonuniformMethod,
   "blur-map": blurMapMethod,
+  "local-streaks": localStreaksMethod,
   segment: segmentMethod,
   "motion-field": motionFieldMethod,
   exemplar: exemplarMethod,
@@ -74,10 +80,12 @@ export interface PhotoPreset {
   readonly nonBlind: PhotoMethodId;
 }
 
+const USUAL = ["l0", "light-streaks", "print"] as const;
+
 export const PHOTO_PRESETS = {
-  fast: { blind: ["l0"], nonBlind: "hyper-laplacian" },
-  balanced: { blind: ["l0"], nonBlind: "vem" },
-  best: { blind: ["l0", "sgf", "radon-map", "schatten", "lmd", "data-fit"], nonBlind: "vem" },
+  fast: { blind: USUAL, nonBlind: "hyper-laplacian" },
+  balanced: { blind: USUAL, nonBlind: "vem" },
+  best: { blind: [...USUAL, "sgf", "radon-map", "schatten", "lmd", "data-fit"], nonBlind: "vem" },
 } as const satisfies Record<string, PhotoPreset>;
 
 /** The method that each of these options selects when no method is named. */

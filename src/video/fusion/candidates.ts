@@ -1,20 +1,12 @@
 // The changes that the fusion network chooses among. The training data is made by the same functions.
 import { codedChange, codedDifference } from "../../imaging/core/linear-light.js";
 import { createPlane, type Plane, scratchPlane } from "../../imaging/core/plane.js";
+import type { Candidates } from "../../imaging/nn/fusion/fuse.js";
 import { type SolveSettings, solveTiles } from "../../imaging/solvers/tile-solve.js";
 import { findSides, noSides, withSidePaths } from "../kernels/sides.js";
 import type { FrameProblem } from "../solve/problem.js";
 import type { FrameParams } from "../stages.js";
 import { describeContext } from "./context.js";
-
-export interface Candidates {
-  /** The picture to be changed, in coded luma. */
-  readonly luma: Plane;
-  /** Changes of it, any mix of which may be added. The first is the sharp solve. */
-  readonly changes: readonly Plane[];
-  /** See context.ts. */
-  readonly context: readonly Plane[];
-}
 
 export interface Solves extends Omit<Candidates, "luma"> {
   /** Each frame's weight in each tile. */

@@ -14,9 +14,9 @@ import { pairOf } from "../motion/track.js";
 import { buildProblem } from "../solve/problem.js";
 import type { FrameParams } from "../stages.js";
 import { atWorkingSize, workingScale } from "../working-size.js";
-import { type Candidates, NEIGHBOURS, solveCandidates } from "./candidates.js";
-import { fuseWhereBlurred } from "./fuse.js";
-import { fusionNetwork } from "./network.js";
+import { NEIGHBOURS, solveCandidates } from "./candidates.js";
+import { type Candidates, fuseWhereBlurred } from "../../imaging/nn/fusion/fuse.js";
+import { fusionNetwork } from "../../imaging/nn/fusion/network.js";
 
 /** How many times finer the flow between latent frames is than that between blurred frames. */
 const FINER = 4;

@@ -4,7 +4,6 @@ import { denoise, shrinkBlocks } from "../../../src/imaging/operators/denoise.js
 import { estimateNoise } from "../../../src/imaging/core/noise.js";
 import { createPlane } from "../../../src/imaging/core/plane.js";
 import {
-  holdAbove,
   hardThresholdGradient,
   shrinkSparse,
   shrinkVariation,
@@ -58,10 +57,6 @@ test.each(sizes)("thresholds follow their formulas at %ix%i", (width, height) =>
   expectAtEveryLevel(
     dualsAfter(5, (duals) => shrinkSparse(x, duals, 0.4, 1)),
     scaled((length) => Math.min(1, 0.4 / length) ** 1.25),
-  );
-  expectAtEveryLevel(
-    () => holdAbove(x, createPlane(x), createPlane(x, 0.5), 2, createPlane(x)),
-    mapped(x, (v) => 2 * Math.max(v, 1 - v)),
   );
 });
 

@@ -3,7 +3,7 @@ import { blend } from "../../../src/imaging/core/arithmetic.js";
 import { halve } from "../../../src/imaging/operators/resample.js";
 import { linePaths, pathBlur } from "../../../src/imaging/operators/varying-blur.js";
 import { planeOf, random } from "../planes.js";
-import { blurred } from "./stills.js";
+import { blurred, mapped } from "./stills.js";
 
 /** 1 right of a slanted border. */
 export const rightPart = ({ width, height }) => planeOf(width, height, (x, y) => Number(x > 0.45 * width + 0.15 * y));
@@ -67,4 +67,55 @@ export function print(side, seed) {
     return u < 12 && v < 19 && strokes.some((isOn, i) => isOn && (bits >> i) & 1);
   };
   return halve(planeOf(2 * side, 2 * side, (x, y) => (isInk(x, y) ? 0.15 : 0.9)));
+}
+
+/** Linear light: a dim scene with small lamps that are many times brighter than white. */
+export function night(side, seed = 1) {
+  const next = random(seed);
+  const lamps = Array.from({ length: 14 }, () => [
+    side * next(),
+    side * next(),
+    1.2 + 3 * next() ** 2,
+    8 + 25 * next(),
+  ]);
+  return mapped(
+    discs(side, seed),
+    (value, x, y) => lamps.find(([u, v, radius]) => Math.hypot(x - u, y - v) < radius)?.[3] ?? 0.1 * value,
+  );
+}
+
+/** Linear light as a camera codes it, clipped at white. */
+export const coded = (light) => mapped(light, (value) => Math.min(1, Math.max(0, value)) ** (1 / 2.2));
+
+/** All but the region is painted in one tone. */
+export const framed = (plane, { left, top, width, height }, tone) =>
+  mapped(plane, (value, x, y) => (x >= left && x < left + width && y >= top && y < top + height ? value : tone));
+
+/** With a row of white figures, like noughts, in its bottom right corner. */
+export const stamped = (plane) =>
+  mapped(plane, (value, x, y) => {
+    const u = x - plane.width + 130;
+    const v = y - plane.height + 34;
+    const isFigure = u >= 0 && u < 112 && u % 14 < 10 && v >= 0 && v < 16;
+    return isFigure && (u % 14 < 2 || u % 14 >= 8 || v < 2 || v >= 14) ? 1 : value;
+  });
+
+/** Rows of thin strokes and rings at uneven gaps, like small type. */
+export function smallType(side, seed = 1) {
+  const next = random(seed);
+  const page = planeOf(2 * side, 2 * side, () => 0.8);
+  const dot = (x, y) =>
+    [0, 1, 2].forEach((dy) => page.data.fill(0.03, (y + dy) * page.width + x, (y + dy) * page.width + x + 3));
+  for (let row = 30; row < page.height - 30; row += 46) {
+    for (let column = 20; column < page.width - 30; column += 14 + 18 * next() ** 2) {
+      const isRing = next() < 0.4;
+      const slant = next() - 0.5;
+      const height = 8 + 7 * next();
+      for (let t = -1; t <= 1; t += 0.02) {
+        const [x, y] = isRing ? [6 * Math.cos(3 * t), 8 * Math.sin(3 * t)] : [12 * slant * t, height * t];
+        dot(Math.round(column + x), Math.round(row + y));
+      }
+    }
+  }
+  return halve(page);
 }

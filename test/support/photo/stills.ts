@@ -71,3 +71,8 @@ export async function loadChannel(path, channel = 0) {
   const { data, info } = await sharp(path, { ignoreIcc: true }).raw().toBuffer({ resolveWithObject: true });
   return planeOf(info.width, info.height, (x, y) => data[(y * info.width + x) * info.channels + channel] / 255);
 }
+
+/** The plane as an 8-bit grey photo. */
+export function greyRaster({ data, width, height }) {
+  return { data: Uint8Array.from(Uint8ClampedArray.from(data, (value) => 255 * value)), width, height, channels: 1 };
+}

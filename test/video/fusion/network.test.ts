@@ -1,41 +1,14 @@
-import { readFileSync, statSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { subtract } from "../../../src/imaging/core/arithmetic.js";
 import { meanSquare } from "../../../src/imaging/core/metrics.js";
 import { readLuma } from "../../../src/video/frame/planes.js";
 import { gatherCandidates } from "../../../src/video/fusion/candidates.js";
-import { fuseCandidates } from "../../../src/video/fusion/fuse.js";
-import { fusionNetwork } from "../../../src/video/fusion/network.js";
+import { fuseCandidates } from "../../../src/imaging/nn/fusion/fuse.js";
+import { fusionNetwork } from "../../../src/imaging/nn/fusion/network.js";
 import { buildProblem } from "../../../src/video/solve/problem.js";
 import { PRESETS } from "../../../src/video/stages.js";
-import { largestGap, probe } from "../../support/planes.js";
+import { largestGap } from "../../support/planes.js";
 import { film, gains, neighbourhoods, paramsOf, restored } from "../../support/video/footage.js";
-
-test.each([
-  ["fast", 8],
-  ["balanced", 12],
-  ["best", 12],
-])("the %s model is under 5 MB, and gives the values that PyTorch gave", async (name, planes) => {
-  expect(statSync(`models/video/${name}.onnx`).size).toBeLessThan(5e6);
-  const network = fusionNetwork(name, "floats");
-  const { stride } = network;
-  const channels = planes * stride ** 2;
-  const [{ data, width }] = probe(1, (32 / stride) * channels, 16 / stride, 1, 0);
-  const choice = [];
-  network.run({
-    size: { width: 32, height: 16 },
-    context: probe(12, 8, 4, 0.1, 0.3),
-    read: (top, rows) => {
-      const height = rows / stride;
-      return { data: data.slice((top / stride) * width, (top / stride + height) * width), width, height, channels };
-    },
-    wanted: { top: 0, height: 16 },
-    write: (_, rows) => choice.push(...rows.data),
-  });
-  const saved = JSON.parse(readFileSync(`test/fixtures/${name}-network.json`, "utf8"));
-  const asRow = (data) => ({ data, width: data.length, height: 1 });
-  expect(largestGap(asRow(choice.filter((_, i) => i % 5 === 0)), asRow(saved))).toBeLessThan(1e-4);
-});
 
 describe.each(["fast", "balanced"])("the %s model", (name) => {
   function candidatesOf(clip) {
@@ -62,8 +35,4 @@ describe.each(["fast", "balanced"])("the %s model", (name) => {
     const without = await restored(clip, 2);
     expect(gains(clip, 2, withIt).luma).toBeGreaterThan(gains(clip, 2, without).luma + 0.5);
   });
-});
-
-test("a missing model is named, with a remedy", () => {
-  expect(() => fusionNetwork("absent")).toThrow(/The absent model did not load.*--method flow/);
 });

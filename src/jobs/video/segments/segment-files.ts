@@ -5,6 +5,7 @@ import { mkdir, readdir, readFile, rm, stat, writeFile } from "node:fs/promises"
 import { join } from "node:path";
 import { z } from "zod";
 import { UnsmearError } from "../../../errors.js";
+import { median } from "../../../imaging/core/numbers.js";
 import { moveFile, remove, statIfPresent } from "../../../media/files.js";
 import { isPictures } from "../../../media/containers/containers.js";
 import { encode, type EncodedSegment } from "../../../media/video/encode.js";
@@ -34,10 +35,6 @@ export type Segment = z.infer<typeof Record> & EncodedSegment;
 
 const stem = (first: number): string => String(first).padStart(9, "0");
 const recordPath = (folder: string, first: number): string => join(folder, `${stem(first)}.json`);
-
-function median(values: readonly number[]): number {
-  return Float64Array.from(values).sort()[values.length >> 1] ?? 0;
-}
 
 /** Hashes a file, or a folder of pictures. */
 async function digestOf(path: string): Promise<string> {

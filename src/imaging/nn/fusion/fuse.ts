@@ -1,13 +1,21 @@
 // The network weighs the candidate changes, pixel by pixel, and adds a little detail of its own.
 // Large frames go through in tiles, each with a margin that is thrown away.
-import { combine, ramp } from "../../imaging/core/arithmetic.js";
-import { createPlane, type Plane, recycling, scratchPlane, type Size } from "../../imaging/core/plane.js";
-import { cutRegion, type Region } from "../../imaging/core/regions.js";
-import { foldCandidates, mixCandidates } from "../../imaging/nn/folding.js";
-import { addWeighted, enlarge } from "../../imaging/operators/resample.js";
-import type { Candidates } from "./candidates.js";
+import { combine, ramp } from "../../core/arithmetic.js";
+import { createPlane, type Plane, recycling, scratchPlane, type Size } from "../../core/plane.js";
+import { cutRegion, type Region } from "../../core/regions.js";
+import { foldCandidates, mixCandidates } from "../folding.js";
+import { addWeighted, enlarge } from "../../operators/resample.js";
 import { CONTEXT_SCALE, localLevels } from "./context.js";
 import type { FusionNetwork } from "./network.js";
+
+export interface Candidates {
+  /** The picture to be changed, in coded luma. */
+  readonly luma: Plane;
+  /** Changes of it, any mix of which may be added. The first is the sharp solve. */
+  readonly changes: readonly Plane[];
+  /** Nine small planes, the first of which is the encoded length of the blur. */
+  readonly context: readonly Plane[];
+}
 
 /** Tile sides are multiples of this, since the network halves its input four times. */
 const ALIGNMENT = 16;

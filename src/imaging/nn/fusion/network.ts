@@ -1,14 +1,13 @@
 // The U-Net of models/train/fusion/network.py, layer for layer. Written out, it can fuse each sum into the
 // convolution before it, so only the weights come from the model's file.
-import { hasByteProducts } from "../../imaging/core/addon.js";
-import { type Plane, recycling, type Size } from "../../imaging/core/plane.js";
-import { cutRegion } from "../../imaging/core/regions.js";
-import { byteEngine } from "../../imaging/nn/byte-engine.js";
-import { type Engine, strips } from "../../imaging/nn/engine.js";
-import { blockLayer, type Features } from "../../imaging/nn/features.js";
-import { floatEngine } from "../../imaging/nn/float-engine.js";
-import { once, type SavedLayers, savedLayers } from "../../imaging/nn/saved-layers.js";
-import type { Model } from "../stages.js";
+import { hasByteProducts } from "../../core/addon.js";
+import { type Plane, recycling, type Size } from "../../core/plane.js";
+import { cutRegion } from "../../core/regions.js";
+import { byteEngine } from "../byte-engine.js";
+import { type Engine, strips } from "../engine.js";
+import { blockLayer, type Features } from "../features.js";
+import { floatEngine } from "../float-engine.js";
+import { once, type SavedLayers, savedLayers } from "../saved-layers.js";
 import { CONTEXT_SCALE } from "./context.js";
 
 /** One tile's way through a network. Rows are counted in the tile's pixels. */
@@ -29,9 +28,9 @@ export interface FusionNetwork {
   run(job: FusionJob): void;
 }
 
-type ModelName = Model | "best";
+const STRIDES = { fast: 4, balanced: 2, best: 2, chooser: 2 };
 
-const STRIDES: Record<ModelName, number> = { fast: 4, balanced: 2, best: 2 };
+type ModelName = keyof typeof STRIDES;
 
 function build<Map>(saved: SavedLayers, stride: number, engine: Engine<Map>): FusionNetwork {
   const contextLevel = Math.log2(CONTEXT_SCALE / stride);

@@ -1,0 +1,109 @@
+// A network weighs the solves at each pixel, down to leaving it alone. It works on a copy of the photo that is small
+// enough for its view to span the blur.
+import { STRONG_EVIDENCE } from "../../deconvolution/blind/coarse-to-fine.js";
+import { edgeSharpness, type Verdict } from "../../deconvolution/blind/validation.js";
+import { rescaled, streakLength } from "../../deconvolution/kernel.js";
+import { holdsWindow } from "../../deconvolution/varying/local-spectra.js";
+import { clip, divide, dot, multiply, scale, subtract } from "../../imaging/core/arithmetic.js";
+import { meanSquare } from "../../imaging/core/metrics.js";
+import { type Plane, recycling, type Size } from "../../imaging/core/plane.js";
+import { lumaOf, type Raster } from "../../imaging/core/raster.js";
+import { cutRegion } from "../../imaging/core/regions.js";
+import { type Candidates, fuseWhereBlurred } from "../../imaging/nn/fusion/fuse.js";
+import { fusionNetwork } from "../../imaging/nn/fusion/network.js";
+import { boxMean, gaussian } from "../../imaging/operators/filters.js";
+import { downscaledColours, downscaleFactor } from "../downscale.js";
+import { gatherChoices, type Shake, SHAKE_RESIDUAL, SHAKE_SOLVE } from "./candidates.js";
+import { readStreakField, type StreakField } from "./streak-field.js";
+
+export interface Mix {
+  /** How many times smaller than the photo the planes are. */
+  readonly factor: number;
+  /** How much of the solve with the shake's kernel to take, from 0 to 1. */
+  readonly trust?: Plane;
+  /** What to add to luma besides. */
+  readonly rest: Plane;
+}
+
+export interface Choice extends Mix {
+  readonly verdict: Verdict;
+  readonly field: StreakField;
+}
+
+/** In the copy's pixels: the shakes that the network was trained on. */
+const SHAKE_LENGTHS = { shortest: 4, longest: 40 };
+/** The copy is not halved to less than this side. */
+const SHORTEST_SIDE = 160;
+/** Against the photo's own fine detail. Sharp photos that look streaked, such as of waves, reach 0.3. */
+const LEAST_AMOUNT = 0.45;
+/** A photo whose `edgeSharpness` is less than this is not called sharp. */
+const SOFT_EDGES = 0.35;
+/** A kernel has support if its evidence is this high, or is strong with a residual of this share of the change. */
+const ONE_BLUR = { evidence: 0.025, residual: 0.04 };
+/** The least cosine between the network's change and the solve's. */
+const LIKENESS = { alone: 0.9, supported: 0.55 };
+/** The solve is unreliable this near to the edges. */
+const MARGIN = 24;
+const TRUST_RADIUS = 6;
+/** Where the solve changes less than this, its trust is that of the whole photo. */
+const FAINT_CHANGE = 0.003;
+
+/** Undefined if the photo is too small, or its shake too short for a copy of a size that can be afforded. */
+function factorFor(photo: Size, shake?: Shake): number | undefined {
+  if (!holdsWindow(photo)) return undefined;
+  let factor = downscaleFactor(photo);
+  if (!shake) return factor;
+  const length = streakLength(shake.kernel);
+  if (length < 2 * SHAKE_LENGTHS.shortest * factor) factor = Math.max(1, factor / 2);
+  const canHalve = (): boolean => Math.min(photo.width, photo.height) >= 2 * factor * SHORTEST_SIDE;
+  while (length > SHAKE_LENGTHS.longest * factor && canHalve()) factor *= 2;
+  return length < SHAKE_LENGTHS.shortest * factor ? undefined : factor;
+}
+
+/** The share of the `solve` that the `change` holds, around each pixel. */
+function trustIn(solve: Plane, change: Plane): Plane {
+  const floor = FAINT_CHANGE ** 2;
+  const overall = dot(solve, change) / (dot(solve, solve) + floor);
+  const local = (plane: Plane): Plane => boxMean(boxMean(multiply(solve, plane), TRUST_RADIUS), TRUST_RADIUS);
+  return clip(divide(scale(local(change), 1, floor * overall), local(solve), floor), 0, 1);
+}
+
+/**
+ * Whether the network's `change` is so like the solve's that one kernel must explain the photo. The network still hedges
+ * then, which costs several decibels and leaves lettering doubled.
+ */
+function isOneBlur({ luma, changes }: Candidates, change: Plane, { evidence = 0 }: Shake): boolean {
+  const inner = { left: MARGIN, top: MARGIN, width: luma.width - 2 * MARGIN, height: luma.height - 2 * MARGIN };
+  const solve = changes[SHAKE_SOLVE];
+  const [unexplained, solved] = [gaussian(changes[SHAKE_RESIDUAL], 1), solve].map((plane) =>
+    meanSquare(cutRegion(plane, inner)),
+  );
+  const likeness = dot(solve, change) / Math.sqrt(dot(solve, solve) * dot(change, change));
+  const isExplained = evidence > STRONG_EVIDENCE && unexplained < ONE_BLUR.residual ** 2 * solved;
+  return likeness > (isExplained || evidence > ONE_BLUR.evidence ? LIKENESS.supported : LIKENESS.alone);
+}
+
+/** Undefined if there is nothing to choose, and the solve with the shake's kernel, if any, is to be taken whole. */
+export function chooseFor(photo: Raster, shake?: Shake): Choice | undefined {
+  const factor = factorFor(photo, shake);
+  if (!factor) return undefined;
+  return recycling(() => {
+    const colours = downscaledColours(photo, factor);
+    const field = readStreakField(lumaOf(colours));
+    const small =
+      shake && factor > 1
+        ? { kernel: rescaled(shake.kernel, 1 / factor), noise: shake.noise / Math.sqrt(factor) }
+        : shake;
+    const candidates = gatherChoices(colours, field, small);
+    const { luma, changes } = candidates;
+    const change = fuseWhereBlurred(fusionNetwork("chooser"), candidates);
+    const amount = Math.sqrt(
+      meanSquare(change) / (meanSquare(subtract(luma, gaussian(luma, 1.5))) + FAINT_CHANGE ** 2),
+    );
+    if (amount > LEAST_AMOUNT && shake && isOneBlur(candidates, change, shake)) return undefined;
+    const trust = shake && trustIn(changes[SHAKE_SOLVE], change);
+    const rest = trust ? subtract(change, multiply(trust, changes[SHAKE_SOLVE])) : change;
+    const verdict = amount > LEAST_AMOUNT ? "blurred" : edgeSharpness(luma) < SOFT_EDGES ? "uncertain" : "sharp";
+    return { factor, trust, rest, verdict, field };
+  });
+}

@@ -1,0 +1,96 @@
+// One kernel for the whole frame. A named method replaces one of the preset's two steps, blind or non-blind.
+import { impulse, rescaled, streakLength } from "../../deconvolution/kernel.js";
+import type { Plane } from "../../imaging/core/plane.js";
+import { repeatPixels } from "../../imaging/core/raster.js";
+import type { Choice } from "../chooser/choose.js";
+import type { PhotoEstimate } from "../estimate.js";
+import {
+  methodOfKind,
+  PHOTO_PRESETS,
+  type PhotoMethodId,
+  photoMethods,
+  type PhotoPreset,
+} from "../methods/registry.js";
+import { presetOf } from "../methods/selection.js";
+import type { TileParams } from "../uniform.js";
+import { type Job, type RestorationPlan, sharedMix, sharedPlane, tilesFor } from "./plan.js";
+
+/** On a larger photo `vem` would triple the time, so the default preset becomes `fast`. */
+const MAX_BALANCED_PIXELS = 6e6;
+
+function methodsFor({ inputs: { photo }, options }: Job, id?: PhotoMethodId): PhotoPreset {
+  const isLarge = photo.width * photo.height > MAX_BALANCED_PIXELS;
+  const preset = !options.preset && isLarge ? PHOTO_PRESETS.fast : presetOf(options);
+  if (!id) return preset;
+  const { kind } = photoMethods[id];
+  return kind === "non-blind" || kind === "denoise" ? { ...preset, nonBlind: id } : { ...preset, blind: [id] };
+}
+
+/** The kernel that needs no search, in the input's pixels. The user's is in the result's. */
+function givenKernel({ inputs: { kernel }, options: { scale } }: Job, id?: PhotoMethodId): Plane | undefined {
+  if (id && photoMethods[id].kind === "denoise") return impulse();
+  return kernel && scale > 1 ? rescaled(kernel, 1 / scale) : kernel;
+}
+
+/** Runs the blind methods side by side, and keeps the kernel that explains the photo best. */
+export async function findShake(job: Job, id?: PhotoMethodId): Promise<PhotoEstimate> {
+  const { workers, inputs } = job;
+  const kernel = givenKernel(job, id);
+  const searches = methodsFor(job, id).blind.slice(0, kernel ? 1 : undefined);
+  const estimates = await Promise.all(
+    searches.map((search) => workers.run("estimateKernel", { ...inputs, kernel, search })),
+  );
+  return estimates[estimates.length > 1 ? await workers.run("selectKernel", { photo: inputs.photo, estimates }) : 0];
+}
+
+export async function planUniform(
+  job: Job,
+  found: PhotoEstimate,
+  { id, choice }: { id?: PhotoMethodId; choice?: Choice } = {},
+): Promise<RestorationPlan> {
+  const { workers, inputs, options } = job;
+  const { examples = [], structure } = inputs;
+  const { scale, strength, seed } = options;
+  const { nonBlind } = methodsFor(job, id);
+  const method = methodOfKind(nonBlind, "non-blind", "denoise");
+  const isDenoising = method.kind === "denoise";
+  const named = nonBlind === id && !isDenoising ? method : undefined;
+  const mixture = named && examples.length > 0 ? await workers.run("fitExamples", { examples }) : undefined;
+  const shake = found.verdict === "blurred" ? found.kernel : impulse();
+  const kernel = inputs.kernel ?? (scale > 1 && shake.data.length > 1 ? rescaled(shake, scale) : shake);
+
+  const photo = scale > 1 ? workers.share(repeatPixels(inputs.photo, scale)) : inputs.photo;
+  const uncertainty = options.maps && named?.hasUncertainty ? sharedPlane(photo) : undefined;
+  const params: TileParams = {
+    method: nonBlind,
+    kernel,
+    isInLight: found.isInLight,
+    mix: choice && sharedMix(choice),
+    white: found.white,
+    strength,
+    scale,
+    structure,
+    uncertainty,
+    examples: isDenoising ? examples : [],
+    options: {
+      noise: options.noise ?? found.noise,
+      noiseModel: found.noiseModel,
+      isNoiseGiven: options.noise !== undefined,
+      isKernelGuessed: !givenKernel(job, id),
+      mixture,
+      seed,
+      effort: 1,
+    },
+  };
+  return {
+    method: id ?? found.method,
+    verdict: scale > 1 ? "blurred" : found.verdict,
+    photo,
+    kernel,
+    warning: found.verdict === "blurred" ? named?.warningFor?.(kernel) : undefined,
+    blurLength: streakLength(kernel),
+    tiles: tilesFor(photo, kernel.width / 2),
+    restoreTile: (out, tile, progress) => workers.run("deconvolveTile", { out, photo, tile, params, progress }),
+    draw: () => workers.run("drawBlur", { photo, found: kernel, uncertainty }),
+  };
+}
