@@ -2,9 +2,10 @@
 import sharp from "sharp";
 import { add, mapPlane, scale } from "../../src/imaging/core/arithmetic.js";
 import { sumOf } from "../../src/imaging/core/numbers.js";
-import { createPlane, type Plane, recycling } from "../../src/imaging/core/plane.js";
+import { createPlane, type Plane, recycling, type Size } from "../../src/imaging/core/plane.js";
 import type { Random } from "../../src/imaging/core/random.js";
-import { warp } from "../../src/imaging/motion/warp.js";
+import { type Flow, warp } from "../../src/imaging/motion/warp.js";
+import { linePaths, pathBlur } from "../../src/imaging/operators/varying-blur.js";
 import { loadGrey } from "./shots.js";
 
 const MOMENTS = 21;
@@ -57,6 +58,20 @@ export function rolled(picture: Plane, degrees: number): Plane {
     Array.from({ length: MOMENTS }, (_, i): Turn => [0, 0, angleAt(i)]),
     1,
   );
+}
+
+/** Streaks that grow from nothing in the middle to `longest` in the corners. */
+export function zoomLines(size: Size, longest: number): Flow {
+  const { width, height } = size;
+  const rate = (2 * longest) / Math.hypot(width, height);
+  return {
+    u: mapPlane(size, (i) => rate * ((i % width) - width / 2)),
+    v: mapPlane(size, (i) => rate * (Math.floor(i / width) - height / 2)),
+  };
+}
+
+export function zoomed(picture: Plane, longest: number): Plane {
+  return pathBlur(linePaths(zoomLines(picture, longest))).apply(picture);
 }
 
 export function leftHalfFrom(left: Plane, right: Plane): Plane {

@@ -2,18 +2,21 @@
 import { copyFileSync, mkdirSync } from "node:fs";
 import { join } from "node:path";
 import { kernelShape } from "../../src/deconvolution/kernel-shapes.js";
+import { kernelOf, peakOf, tapsOf } from "../../src/deconvolution/kernel.js";
+import { scale } from "../../src/imaging/core/arithmetic.js";
 import { createPlane, type Plane } from "../../src/imaging/core/plane.js";
 import { seededRandom } from "../../src/imaging/core/random.js";
 import { denoise } from "../../src/imaging/operators/denoise.js";
 import { halve } from "../../src/imaging/operators/resample.js";
 import { labelBlur } from "../../src/photo/methods/non-uniform/blur-map.js";
 import { blurRegion } from "../../src/imaging/operators/blur.js";
-import { average, dataPath, printTable, seconds } from "../support.js";
+import { average, printTable, seconds } from "../support.js";
 import { bicubic, leftHalfFrom, photonsOf, printedPage, rolled } from "./degradations.js";
 import { hasPhotoData } from "./methods.js";
 import { BLIND_NOTES, KNOWN_KERNEL_NOTES } from "./papers.js";
 import { plainPsnr, shiftedPsnr } from "./scores.js";
 import {
+  facePath,
   levinKernel,
   levinShots,
   loadGrey,
@@ -22,7 +25,6 @@ import {
   set12Shots,
   type Shot,
   ShotFolder,
-  twoDigits,
   upTo,
 } from "./shots.js";
 
@@ -35,8 +37,6 @@ interface Task {
   readonly score?: (result: Plane, truth: Plane) => number;
 }
 
-const face = (person: number, pose: number): string =>
-  dataPath("faces", `s${twoDigits(person)}-${twoDigits(pose)}.png`)!;
 const shaped = (shape: string): Plane => kernelShape(shape)!;
 
 async function shootAll(
@@ -58,9 +58,9 @@ async function tasksWithExamples(shotFolder: ShotFolder): Promise<Task[]> {
   const random = seededRandom(1);
   for (const folder of [faces, pages]) mkdirSync(folder);
   for (const person of upTo(20))
-    for (const pose of upTo(10)) copyFileSync(face(person, pose), join(faces, `${person}-${pose}.png`));
+    for (const pose of upTo(10)) copyFileSync(facePath(person, pose), join(faces, `${person}-${pose}.png`));
   for (const page of upTo(6)) await shotFolder.save(await printedPage(random), 0, join(pages, `${page}.png`));
-  const unseen = await Promise.all(upTo(12).map((i) => loadGrey(face(20 + i, 10 - (i % 2)))));
+  const unseen = await Promise.all(upTo(12).map((i) => loadGrey(facePath(20 + i, 10 - (i % 2)))));
   const shake = (i: number): string => levinKernel([1, 2, 3, 5][i % 4]);
   const shaken = (truth: Plane, i: number): Plane => blurRegion(truth, readMatrix(shake(i)));
   const known = await shootAll(shotFolder, unseen, shaken, 0.01, shake);
@@ -109,7 +109,10 @@ async function tasksOnSet12(shotFolder: ShotFolder): Promise<Task[]> {
       () => shape,
     );
   const turned = await shootAll(shotFolder, [...small.slice(0, 3), large[0]], (truth) => rolled(truth, 3), 0.003);
-  const photon = "gauss:1.73";
+  const halved = await shootAll(shotFolder, small, (truth) => halve(truth), 0);
+  // Gao et al. do not give their kernel's size. With this one, the input scores as theirs does.
+  const bell = kernelOf(tapsOf(shaped("gauss:1.73")), 2);
+  const bellFile = await shotFolder.save(scale(bell, 1 / peakOf(bell)));
   const noisier = async (noise: number): Promise<Task> => ({
     name: `7 pictures under Levin's kernels, noise ${100 * noise}%`,
     shots: (await set12Shots(shotFolder, noise, 1)).slice(0, 7),
@@ -131,23 +134,24 @@ async function tasksOnSet12(shotFolder: ShotFolder): Promise<Task[]> {
     },
     await noisier(0.01),
     await noisier(0.05),
-    {
+    ...["sharp-prior", "pnp-gmm", "pdnet"].map((id) => ({
       name: "7 pictures at half size",
-      shots: await shootAll(shotFolder, small, (truth) => halve(truth), 0),
-      flags: ["--method", "sharp-prior", "--scale", "2"],
-      reference: { name: "bicubic", restore: ({ path }) => bicubic(path, 2) },
-    },
+      shots: halved,
+      flags: ["--method", id, "--scale", "2"],
+      reference: { name: "bicubic", restore: ({ path }: Shot) => bicubic(path, 2) },
+    })),
     {
-      name: "7 pictures, Gaussian of variance 3, photon noise, read noise of 10 levels",
+      name: "the cameraman, 5x5 Gaussian of variance 3, photon noise, read noise of 10 levels",
       shots: await shootAll(
         shotFolder,
-        small,
-        (truth) => photonsOf(blurRegion(truth, shaped(photon)), 1 / 255, random),
+        small.slice(0, 1),
+        (truth) => photonsOf(blurRegion(truth, bell), 1 / 255, random),
         10 / 255,
-        () => photon,
+        () => bellFile,
       ),
       flags: ["--method", "gibbs"],
       reference: ["--method", "vem"],
+      score: plainPsnr,
     },
     {
       name: "7 pictures, 3x3 box, noise of 15 levels",

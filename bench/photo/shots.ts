@@ -28,6 +28,8 @@ export async function loadGrey(source: string | Buffer): Promise<Plane> {
 }
 
 export const set12 = (number: number): Promise<Plane> => loadGrey(dataPath("set12", `${twoDigits(number)}.png`)!);
+export const facePath = (person: number, pose: number): string =>
+  dataPath("faces", `s${twoDigits(person)}-${twoDigits(pose)}.png`)!;
 export const levinKernel = (number: number): string => dataPath("levin/kernels", `k${number}.txt`)!;
 
 export function readMatrix(path: string): Plane {

@@ -20,6 +20,8 @@ export async function benchMethods(folder: string): Promise<void> {
     const gains = [onSmall, onLarge].map((outcomes) => outcomes.map(({ gain }) => signed(gain)).join(", "));
     rows.push([method, ...gains, times.length > 0 ? average(times).toFixed(1) : ""]);
   }
+  const plain = await evaluate(small, { method: "joint" }, { plainFlow: true });
+  rows.push(["joint, with no blur term in its flow", plain.map(({ gain }) => signed(gain)).join(", "), "", ""]);
   const names = [small, large].map((group) => group.map(({ name }) => name).join(", "));
   printTable("Gain in dB", ["method", ...names, "seconds a 720p frame"], rows);
 

@@ -40,7 +40,7 @@ function shake(): Plane {
 function lessonOn(photo: Plane, weights: readonly number[]): ReturnType<typeof kernelError> {
   const truth = shake();
   const clean = innerBlur(truth, photo).apply(photo);
-  const blurred = withStandardContrast(add(clean, normalPlane(clean, random, 0.002 + 0.006 * random())));
+  const blurred = withStandardContrast(add(clean, normalPlane(clean, random, 0.003 * 10 ** random())));
   const solver = new Deconvolver({ blurred }, gaussian(truth, 0.7));
   dataFit(weights)(solver, random(), truth);
   const trusted = padWithZeros(borderMask(blurred, truth), solver.sharp);

@@ -30,8 +30,8 @@ function search(photo: Raster, method: PhotoMethodId, examples: readonly Plane[]
   const blind = methodOfKind(method, "blind", "blind-by-examples", "blind-for-scene");
   if (blind.kind === "blind-for-scene") return blind.estimate(photo);
   if (blind.kind === "blind") return blind.estimate(analysedLuma(photo));
-  const { kernel, verdict } = blind.estimate(downscaledLuma(photo), examples);
-  return { kernel: rescaled(kernel, downscaleFactor(photo)), verdict };
+  const found = blind.estimate(downscaledLuma(photo), examples);
+  return { ...found, kernel: rescaled(found.kernel, downscaleFactor(photo)) };
 }
 
 /** If the kernel is `given`, `method` is not run. */
@@ -42,7 +42,7 @@ export function estimatePhotoBlur(
   examples: readonly Plane[] = [],
 ): PhotoEstimate {
   const found: Estimate = given ? { kernel: given, verdict: "blurred" } : search(photo, method, examples);
-  const { kernel, verdict } = found;
+  const { kernel, verdict, kernelNoise = 0 } = found;
   const white = usedWhite(photo);
   const middle = lumaIn(photo, middleOf(photo, NOISE_SIDE), white);
   const seen =
@@ -50,7 +50,7 @@ export function estimatePhotoBlur(
   const noise =
     given || verdict !== "blurred"
       ? seen
-      : Math.max(ESTIMATED_KERNEL_NOISE_GAIN * seen, KERNEL_NOISE_PER_PIXEL * streakLength(kernel));
+      : Math.max(ESTIMATED_KERNEL_NOISE_GAIN * seen, KERNEL_NOISE_PER_PIXEL * streakLength(kernel), kernelNoise);
   return { ...found, method, noise, white, noiseModel: noiseModel(middle, boxMean(middle, 2)) };
 }
 

@@ -17,6 +17,7 @@ import {
   drawEstimate,
   estimateField,
   type FieldEstimate,
+  type FieldSearch,
   type FieldTileParams,
   restoreFieldTile,
 } from "./varying.js";
@@ -72,8 +73,8 @@ export function testVariation(task: { photo: Raster; lineCost: Plane; kernel: Pl
   return releasingPlanes(() => blurVaries(task.photo, task.lineCost, task.kernel));
 }
 
-export function estimateVarying(task: { photo: Raster; method: PhotoMethodId; exemplar?: Raster }): FieldEstimate {
-  return releasingPlanes(() => estimateField(task.photo, task.method, task.exemplar));
+export function estimateVarying(task: FieldSearch): FieldEstimate {
+  return releasingPlanes(() => estimateField(task));
 }
 
 export function deconvolveFieldTile(task: { out: Raster; photo: Raster; tile: Region; params: FieldTileParams }): void {

@@ -14,7 +14,7 @@ import { applyMix } from "./chooser/apply.js";
 import type { Mix } from "./chooser/choose.js";
 import { downscaleFactor } from "./downscale.js";
 import type { DenoisingMethod } from "./methods/method.js";
-import { methodOfKind, type PhotoMethodId } from "./methods/registry.js";
+import { type PhotoMethodId, solverOf } from "./methods/registry.js";
 
 export interface TileParams {
   /** A non-blind or a denoising method. */
@@ -67,7 +67,7 @@ export function restoreTile(
   onProgress?: (done: number) => void,
 ): void {
   const { white, strength, structure, uncertainty, scale: side } = params;
-  const method = methodOfKind(params.method, "non-blind", "denoise");
+  const method = solverOf(params.method);
   const kernel = side > 1 ? withPixelArea(params.kernel, side) : params.kernel;
   const region = grow(tile, kernel.width + 16, photo);
   const colours = readColours(photo, region).map((plane) => scale(plane, 1 / white, 0, plane));

@@ -77,14 +77,21 @@ function guideBy(
   return { field, guide: { flow, validity, tones, weight } };
 }
 
-export function estimateField(photo: Raster, method: PhotoMethodId, exemplar?: Raster): FieldEstimate {
+export interface FieldSearch {
+  readonly photo: Raster;
+  readonly method: PhotoMethodId;
+  readonly exemplar?: Raster;
+  readonly isThorough: boolean;
+}
+
+export function estimateField({ photo, method, exemplar, isThorough }: FieldSearch): FieldEstimate {
   const luma = downscaledLuma(photo);
   const white = usedWhite(photo);
   if (!holdsWindow(luma)) return { verdict: "uncertain", field: evenField(impulse(), luma, 1), white, noise: 0 };
   const varying = methodOfKind(method, "varying", "varying-by-exemplar");
   const found =
     varying.kind === "varying"
-      ? { field: varying.findField(luma, noiseIn(luma)) }
+      ? { field: varying.findField(luma, noiseIn(luma), isThorough) }
       : guideBy(varying.match, exemplar!, photo, luma, white);
   const noise = noiseIn(scale(lumaOf(readColours(photo, middleOf(photo, 1024))), 1 / white));
   const verdict = lengthOfField(found.field) > 0 ? "blurred" : "sharp";

@@ -1,7 +1,7 @@
 // Defocus, modelled as a Gaussian whose sigma changes slowly over the frame.
 //
-// Across an edge blurred by σ, the sum of the gradient's fourth powers is proportional to 1 / σ³. The ratio of that sum
-// under two further blurs therefore gives σ. Texture biases the estimate low, which is safe: an overestimate rings.
+// Under a blur σ, the sum of the gradient's fourth powers is proportional to 1 / σᵖ, where p is 3 across an edge and more
+// on texture. The ratios of that sum under three further blurs therefore give p and σ.
 import { add, mapPlane, multiply, scale, subtract, sumOfSquares } from "../imaging/core/arithmetic.js";
 import { estimateNoise } from "../imaging/core/noise.js";
 import { copyPlane, createPlane, type Plane, recycling, type Size } from "../imaging/core/plane.js";
@@ -16,13 +16,12 @@ import type { LatentFrame, Pass } from "./latent.js";
 /** A map of sigma is this many times smaller than the frame. */
 export const DEFOCUS_SCALE = 16;
 
-/** The sigmas of the two further blurs. The fine one suppresses noise. */
-const FINE_SIGMA = 0.7;
-const COARSE_SIGMA = 2;
+/** The variances of the further blurs. The fine one suppresses noise. */
+const [FINE, MIDDLE, COARSE] = [0.7, 1.6, 3.2].map((sigma) => sigma ** 2);
+/** Only this share of what p measures beyond an edge's is believed, since too wide a sigma rings. */
+const EXPONENT = { edge: 3, most: 6, trust: 0.6 };
 /** Edges with up to this variance count as in focus. From twice this variance on, all of it is removed. */
 const IN_FOCUS = 0.7;
-/** Corrects the low bias of the variance on texture. */
-const TEXTURE_BIAS = 1.1;
 /** The averaging window, in the map's cells. */
 const WINDOW_SIGMA = 4;
 const INPUT_WEIGHT = 0.03;
@@ -37,19 +36,33 @@ function steepness(luma: Plane, sigma: number): Plane {
   });
 }
 
+/** The blur's variance, from the logarithms of the steepness under each further blur. */
+function varianceOf([fine, middle, coarse]: readonly number[]): number {
+  const span = (variance: number, from: number, to: number): number => Math.log((variance + to) / (variance + from));
+  let low = 0;
+  let high = WIDEST_DEFOCUS ** 2;
+  while (high - low > 0.01) {
+    const guess = (low + high) / 2;
+    if ((fine - middle) * span(guess, MIDDLE, COARSE) < (middle - coarse) * span(guess, FINE, MIDDLE)) low = guess;
+    else high = guess;
+  }
+  const measured = clamp((2 * (fine - coarse)) / span(low, FINE, COARSE), EXPONENT.edge, EXPONENT.most);
+  const exponent = EXPONENT.edge + EXPONENT.trust * (measured - EXPONENT.edge);
+  const kept = Math.min(0.97, Math.exp((2 * (middle - fine)) / exponent));
+  return (kept * MIDDLE - FINE) / (1 - kept);
+}
+
 /** The map of sigma, from the deblurred luma of consecutive frames. Averaging over frames prevents flicker. */
 export function estimateDefocus(lumas: readonly Plane[]): Plane {
   return recycling(() => {
-    const [fine, coarse] = [FINE_SIGMA, COARSE_SIGMA].map((sigma) => {
-      const sum = lumas.map((luma) => steepness(luma, sigma)).reduce((a, b) => add(a, b));
+    const [fine, ...others] = [FINE, MIDDLE, COARSE].map((variance) => {
+      const sum = lumas.map((luma) => steepness(luma, Math.sqrt(variance))).reduce((a, b) => add(a, b));
       return gaussian(scale(sum, 1 / lumas.length), WINDOW_SIGMA).data;
     });
-    const size = shrink(lumas[0], DEFOCUS_SCALE);
-    const sigma = mapPlane(size, (i) => {
-      const kept = Math.min(0.95, (coarse[i] / (fine[i] + EPSILON)) ** (2 / 3));
-      const variance = (kept * COARSE_SIGMA ** 2 - FINE_SIGMA ** 2) / (1 - kept);
+    const sigma = mapPlane(shrink(lumas[0], DEFOCUS_SCALE), (i) => {
+      const variance = varianceOf([fine[i] + EPSILON, ...others.map((sums) => sums[i] + 1e-30)].map(Math.log));
       const share = clamp(variance / IN_FOCUS - 1, 0, 1);
-      return Math.min(WIDEST_DEFOCUS, Math.sqrt(Math.max(0, TEXTURE_BIAS * variance * share)));
+      return Math.min(WIDEST_DEFOCUS, Math.sqrt(Math.max(0, variance * share)));
     });
     return boxMean(sigma, 1);
   });

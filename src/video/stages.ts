@@ -7,7 +7,7 @@ export type Model = "fast" | "balanced";
 export interface Stages {
   /** Whether the flow is snapped to homographies. */
   readonly segments: boolean;
-  /** Whether sharper neighbours get more weight. */
+  /** Whether a sharp frame from further away is offered to the network. With none, sharper neighbours weigh more. */
   readonly exemplars: boolean;
   /** Whether the solve uses the neighbouring frames' pixels. Their motion is used either way. */
   readonly temporal: boolean;
@@ -15,6 +15,8 @@ export interface Stages {
   readonly network?: Model;
   /** The id of a multi-pass method in methods/registry.ts, which replaces the solves and the network. */
   readonly method?: string;
+  /** Leaves the blur term out of `joint`'s flow step. */
+  readonly plainFlow?: boolean;
   /** Whether defocus is removed too. */
   readonly defocus?: boolean;
   /** Whether the `best` model refines the result. */

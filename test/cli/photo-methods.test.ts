@@ -4,11 +4,13 @@ import { pathToFileURL } from "node:url";
 import sharp from "sharp";
 import { beforeAll, beforeEach, describe, expect, test } from "vitest";
 import { bicubic } from "../../bench/photo/degradations.js";
+import { kernelShape } from "../../src/deconvolution/kernel-shapes.js";
 import { gaussian } from "../../src/imaging/operators/filters.js";
 import { halve } from "../../src/imaging/operators/resample.js";
 import { deblurPhoto, OptionError } from "../../src/index.js";
 import { readGuide } from "../../src/media/stills/examples.js";
 import { openImage } from "../../src/media/stills/image.js";
+import { takesKernel } from "../../src/photo/methods/method.js";
 import { photoMethods } from "../../src/photo/methods/registry.js";
 import { keepScreenshot, lacksBrowser, MARKUP, pageOpener } from "../support/browser.js";
 import { unsmear } from "../support/cli.js";
@@ -46,7 +48,7 @@ describe("all", () => {
   });
 
   test("writes each method's result, and refuses to write over them", async () => {
-    const ids = Object.keys(photoMethods).filter((id) => photoMethods[id].kind === "non-blind");
+    const ids = Object.keys(photoMethods).filter((id) => takesKernel(photoMethods[id]));
     expect(readdirSync(join(folder, "trials")).sort()).toEqual([...ids.map((id) => `${id}.png`), "index.html"].sort());
     expect(results.map(({ method, changed }) => changed && method)).toEqual(ids);
     expect(await unsmear(call, { cwd: folder })).toMatchObject({
@@ -63,6 +65,24 @@ describe("all", () => {
     expect(await page.textContent("#note")).toMatch(/^two-colour, [\d.]+ s: /);
     await keepScreenshot(page, "methods");
   });
+});
+
+test.each(["pnp-gmm", "pdnet"])("%s enlarges better than bicubic", async (method) => {
+  await deblurPhoto(await saveGrey(halve(scene), at("small.png")), at("large.png"), { scale: 2, method });
+  expect(decibels(await loadChannel(at("large.png")), scene)).toBeGreaterThan(
+    decibels(await bicubic(at("small.png"), 2), scene) + 0.5,
+  );
+});
+
+test("sgf takes a kernel, where the other blind methods refuse one", async () => {
+  const shaken = noisy(blurred(scene, kernelShape("motion:9,30")), 0.004);
+  const input = await saveGrey(shaken, at("in.png"));
+  const result = await deblurPhoto(input, at("out.png"), { method: "sgf", kernel: "motion:9,30" });
+  expect(result).toMatchObject({ method: "sgf", verdict: "blurred" });
+  expect(decibels(await loadChannel(at("out.png")), scene)).toBeGreaterThan(decibels(shaken, scene) + 8);
+  await expect(deblurPhoto(input, at("no.png"), { method: "lmd", kernel: "disc:2" })).rejects.toThrow(
+    "finds the kernel",
+  );
 });
 
 test("--scale 2 beats bicubic, and keeps 16 bits, alpha and orientation", async () => {
@@ -163,7 +183,7 @@ test.each([
   [{ method: "vme" }, "Did you mean vem?"],
   [{ preset: "bets" }, "Did you mean best?"],
   [{ method: "class-prior" }, "Name their folder with --examples"],
-  [{ method: "l0", scale: 2 }, "choose sharp-prior or gibbs"],
+  [{ method: "l0", scale: 2 }, "choose pnp-gmm, sharp-prior, pdnet or gibbs"],
   [{ method: "vem", weights: "mask.png" }, "choose two-colour"],
   [{ method: "cimm", kernel: "disc:2" }, "only takes out noise"],
   [{ scale: 1.5 }, "a whole number from 1 to 4"],

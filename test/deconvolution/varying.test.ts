@@ -1,17 +1,26 @@
 import { describe, expect, test } from "vitest";
+import { zoomed, zoomLines } from "../../bench/photo/degradations.js";
+import { shiftedPsnr } from "../../bench/photo/scores.js";
 import { tapsOf } from "../../src/deconvolution/kernel.js";
 import { matchExemplar } from "../../src/deconvolution/varying/exemplar.js";
 import { deconvolveLayers } from "../../src/deconvolution/varying/layers.js";
 import { lineAt, lineField } from "../../src/deconvolution/varying/line-field.js";
 import { distance, lineKernel } from "../../src/deconvolution/varying/lines.js";
-import { motionField, reinitialised, solveLines, startingLines } from "../../src/deconvolution/varying/motion-field.js";
+import {
+  fieldOf,
+  motionField,
+  reinitialised,
+  solveLines,
+  startingLines,
+} from "../../src/deconvolution/varying/motion-field.js";
 import { segmentField } from "../../src/deconvolution/varying/segment.js";
 import { firstLines, readCue } from "../../src/deconvolution/varying/spectral-cue.js";
 import { addProduct, blend, mean, scale } from "../../src/imaging/core/arithmetic.js";
 import { createPlane } from "../../src/imaging/core/plane.js";
 import { cutRegion } from "../../src/imaging/core/regions.js";
 import { warp } from "../../src/imaging/motion/warp.js";
-import { rightPart, twoBlurs, zoomed, zoomLines } from "../support/photo/scenes.js";
+import { segmentsOf } from "../../src/photo/methods/non-uniform/segment.js";
+import { discs, rightPart, twoBlurs } from "../support/photo/scenes.js";
 import { blurred, decibels, hook, noisy } from "../support/photo/stills.js";
 import { planeOf, sumOver } from "../support/planes.js";
 import { texture } from "../support/video/footage.js";
@@ -68,6 +77,15 @@ describe("motion-field", () => {
     expect(error).toBeLessThan(errorOf(solveLines(input, NOISE, { lines: even(1, 1) }, cue.step)) / 2);
   });
 
+  test("its data term improves on the cue", () => {
+    const start = startingLines(cue);
+    const [withIt, without] = [true, false].map((fitsData) => {
+      const lines = solveLines(input, NOISE, start, cue.step, cue, fitsData);
+      return gainOf(undone(fieldOf(lines, input, cue.step), input), input);
+    });
+    expect(withIt).toBeGreaterThan(without + 0.3);
+  });
+
   test("it gains 2 dB on a zoom", () => {
     expect(gainOf(undone(motionField(input, NOISE, cue), input), input)).toBeGreaterThan(2);
   });
@@ -101,8 +119,17 @@ test("exemplar beats doing without the exemplar's pixels, the warped exemplar al
 test("segment takes a curved shake as a competitor", () => {
   const input = noisy(twoBlurs(sharp, hook(15), lineKernel({ u: 0, v: 11 })), NOISE);
   const cue = readCue(input);
-  const [offered, linesAlone] = [hook(15), undefined].map((shake) =>
-    gainOf(undone(segmentField(input, NOISE, cue, shake), input), input),
+  const [offered, linesAlone] = [[hook(15)], []].map((shakes) =>
+    gainOf(undone(segmentField(input, NOISE, cue, shakes), input), input),
   );
   expect(offered).toBeGreaterThan(linesAlone + 1);
+});
+
+test("segment finds a curved shake for each half, which straight streaks cannot undo", () => {
+  const scene = discs(288);
+  const input = noisy(twoBlurs(scene, hook(13), hook(11, 1.7)), NOISE);
+  const [free, straight] = [segmentsOf(input, NOISE, true), segmentField(input, NOISE, readCue(input), [], false)].map(
+    (field) => shiftedPsnr(undone(field, input), scene),
+  );
+  expect(free).toBeGreaterThan(Math.max(straight, shiftedPsnr(input, scene)) + 1);
 });

@@ -21,7 +21,7 @@ const FLAGS = {
 const METHODS = {
   video: "network flow joint joint-two-segment exemplar segment motion-field",
   photo:
-    "l0 light-streaks print lmd sgf schatten data-fit radon-map radon dublid class-prior l0-nonuniform sparse-nonuniform blur-map local-streaks segment motion-field exemplar " +
+    "l0 light-streaks print lmd sgf schatten data-fit radon-map radon dublid class-prior l0-nonuniform sparse-nonuniform sgf-nonuniform schatten-nonuniform data-fit-nonuniform blur-map local-streaks segment motion-field exemplar " +
     "vem hyper-laplacian foe-hq foe-gd pnp-gmm rgdn sharp-prior pdnet two-colour gibbs dropout-ensemble dikp deformable cimm category-denoise",
   burst: "fba",
   pair: "dual-exposure",

@@ -1,12 +1,12 @@
 // A method with its paper's distinctive step on and off. The switch is a parameter of the method's own function, which
 // no command or export reaches, so these run in this process.
 import { type Plane, releasingPlanes } from "../../../src/imaging/core/plane.js";
-import type { PhotoMethodId } from "../../../src/photo/methods/registry.js";
 import { shiftedPsnr } from "../scores.js";
 import type { Sample } from "./samples.js";
 
 export interface Ablation {
-  readonly method: PhotoMethodId;
+  /** A method's id, or a command. */
+  readonly method: string;
   /** What is switched, and what stands in its place. */
   readonly step: string;
   readonly pictures: string;

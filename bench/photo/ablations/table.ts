@@ -2,9 +2,12 @@
 import { average, printTable } from "../../support.js";
 import { hasPhotoData } from "../methods.js";
 import { measure } from "./ablation.js";
+import { BLIND } from "./blind.js";
+import { DYNAMIC } from "./dynamic.js";
+import { NON_BLIND } from "./non-blind.js";
 import { NON_UNIFORM } from "./non-uniform.js";
 
-export const ABLATIONS = [...NON_UNIFORM];
+export const ABLATIONS = [...BLIND, ...NON_UNIFORM, ...DYNAMIC, ...NON_BLIND];
 
 export async function benchSteps(): Promise<void> {
   if (!hasPhotoData()) return;

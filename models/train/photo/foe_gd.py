@@ -11,7 +11,9 @@ from photo.common.physics import cosine_filters, data_gradient, gaussian_start, 
 from photo.common.sampler import Photos, Shots
 from photo.common.saving import save_tables
 
-STEPS, BUMPS, KNOTS = 8, 31, 61
+STEPS, BUMPS, KNOTS = 12, 31, 61
+# As in src/photo/methods/non-blind/foe-gd.ts.
+STIFFNESS = 40
 # Responses are measured in deviations of the start's noise, and the tables span this many either way.
 SPAN = 12
 
@@ -34,7 +36,7 @@ class FoeGd(nn.Module):
         }
 
     def forward(self, shots: Shots) -> Tensor:
-        start, unit = gaussian_start(shots.blurred, shots.kernel, shots.noise)
+        start, unit = gaussian_start(shots.blurred, shots.kernel, shots.noise, STIFFNESS)
         sharp, blurred = start / unit, shots.blurred / unit
         for filters, influences, weight in zip(*self.tables().values(), strict=True):
             bank = filters.view(8, 1, 3, 3)
@@ -48,8 +50,8 @@ def train(photos: Split, folder: Path) -> None:
     model = FoeGd()
 
     def loss_on(source: Photos) -> Tensor:
-        shots = source.shots(4, 48, (0.003, 0.04))
+        shots = source.shots(4, 48, (0.002, 0.04))
         return log_error(model(shots), shots.sharp)
 
-    learn(model, loss_on, photos, 1500, 5e-3)
+    learn(model, loss_on, photos, 5000, 5e-3)
     save_tables(model.tables(), folder / "non-blind/foe-gd.onnx")

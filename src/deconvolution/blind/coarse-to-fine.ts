@@ -31,6 +31,8 @@ export interface Estimate {
   readonly verdict: Verdict;
   /** See `KernelValidation`. */
   readonly evidence?: number;
+  /** Set if the kernel is only rough: it is then removed as cautiously as under this much noise. */
+  readonly kernelNoise?: number;
   /** Whether it was fitted in linear light, and so must be removed there. */
   readonly isInLight?: boolean;
 }

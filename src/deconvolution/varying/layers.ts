@@ -8,7 +8,7 @@ import type { Flow } from "../../imaging/motion/warp.js";
 import { type Blur, periodicBlur } from "../../imaging/operators/blur.js";
 import { fastSize } from "../../imaging/operators/fourier.js";
 import { blendedBlur, linePaths, pathBlur } from "../../imaging/operators/varying-blur.js";
-import { type Anchor, solveIrls } from "../../imaging/solvers/irls.js";
+import { type Anchor, type IrlsProblem, solveIrls } from "../../imaging/solvers/irls.js";
 import { rescaled, streakLength } from "../kernel.js";
 import { deconvolvePoses } from "./deconvolve-poses.js";
 import { filterLines } from "./line-field.js";
@@ -87,6 +87,8 @@ export interface FieldSolve {
   /** Where the plane lies in the picture, if it is not the whole. */
   readonly region?: Region;
   readonly anchors?: readonly Anchor[];
+  /** In place of those that follow from the noise. */
+  readonly terms?: Pick<IrlsProblem, "tolerance" | "smoothness">;
 }
 
 /** Takes the blur out of one plane. */
@@ -113,6 +115,7 @@ export function deconvolveLayers(field: LayeredBlur, blurred: Plane, solve: Fiel
       weight: seen,
       tolerance: TOLERANCE * noise,
       smoothness: SMOOTHNESS * noise,
+      ...solve.terms,
       anchors: anchors.map((anchor) => ({ ...anchor, target: extend(anchor.target), weight: extend(anchor.weight) })),
     };
     const sharp = solveIrls(problem, copyPlane(start), Math.ceil(effort * ROUNDS), STEPS);

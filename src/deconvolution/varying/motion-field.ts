@@ -1,12 +1,23 @@
 // The `motion-field` method (Kim and Lee 2014; equation numbers from Kim 2016). Each pixel has a straight streak (Eq.
 // 4.1). The field is solved like a flow (Eq. 4.13), with a data term, a term for the spectral cue, and TGV, which keeps
 // it piecewise affine.
-import { add, mapPlane, multiply, ramp, scale, subtract, sumOfSquares } from "../../imaging/core/arithmetic.js";
-import { createPlane, type Plane, recycling } from "../../imaging/core/plane.js";
+import {
+  add,
+  addProduct,
+  isPositive,
+  mapPlane,
+  multiply,
+  ramp,
+  scale,
+  subtract,
+  sumOfSquares,
+} from "../../imaging/core/arithmetic.js";
+import { copyPlane, createPlane, type Plane, recycling } from "../../imaging/core/plane.js";
 import { clamp } from "../../imaging/core/tiling.js";
 import { zeroFlow } from "../../imaging/motion/flow.js";
 import type { Flow } from "../../imaging/motion/warp.js";
-import { boxMax, boxMean, gaussian, gradient } from "../../imaging/operators/filters.js";
+import { boxMax, boxMean, edgeStrength, gaussian, gradient } from "../../imaging/operators/filters.js";
+import { addDiffusion } from "../../imaging/operators/finite-differences.js";
 import { enlarge, shrink } from "../../imaging/operators/resample.js";
 import { linePaths, pathBlurDerivatives } from "../../imaging/operators/varying-blur.js";
 import { smoothTgv } from "../../imaging/solvers/tgv.js";
@@ -16,14 +27,17 @@ import { filterLines, lineAt, lineField, mapLines } from "./line-field.js";
 import { CANDIDATES, distance, type Line, withDoubledAngle, withHalvedAngle } from "./lines.js";
 import { costOfLines, type Cue, firstLines } from "./spectral-cue.js";
 
-const ROUNDS = 2;
+const ROUNDS = 4;
 /**
  * Candidates within `near` pixels are averaged by a softmax at `temperature`. Their margin in cost is capped at
  * `surest`.
  */
 const CUE = { near: 4, temperature: 0.005, surest: 0.05, weight: 30 };
 const AFFINE = { share: 0.7, allowance: 0.06 };
-const DATA_WEIGHT = 0.1;
+const DATA_WEIGHT = 1;
+const HINT_WEIGHT = 4;
+/** Rounds of the shock filter, and the smoothing that keeps it from following noise. */
+const SHOCK = { rounds: 2, sigma: 0.6 };
 const JUMP_COST = 0.5;
 const BEND_COST = 1;
 /** In deviations of the noise. */
@@ -63,6 +77,19 @@ function cueTerm({ grid, costs }: Cue, lines: Flow): QuadraticTerm {
     return withHalvedAngle({ u: along("u"), v: along("v") });
   });
   return { lines: targets, weight };
+}
+
+/**
+ * The predicted picture, whose edges a shock filter has made into steps (Osher and Rudin 1990). The picture as solved
+ * fits whatever lines it was solved under, and so cannot correct them.
+ */
+function predicted(sharp: Plane): Plane {
+  let picture = sharp;
+  for (let round = 0; round < SHOCK.rounds; round++) {
+    const crest = addDiffusion(createPlane(sharp), gaussian(picture, SHOCK.sigma), createPlane(sharp, 1));
+    picture = addProduct(copyPlane(picture), scale(isPositive(crest), 1, -0.5), edgeStrength(picture));
+  }
+  return picture;
 }
 
 /** The data term, to second order around the current lines, with a diagonal Hessian (Eq. 4.15 to 4.18). */
@@ -106,20 +133,28 @@ function motionStep(lines: Flow, terms: readonly QuadraticTerm[], camera: Flow):
   return mapLines({ u: add(u, base.u), v: add(v, base.v) }, withHalvedAngle);
 }
 
-function fieldOf(lines: Flow, blurred: Plane, step: number): LayeredBlur {
+export function fieldOf(lines: Flow, blurred: Plane, step: number): LayeredBlur {
   const fine = filterLines(lines, (plane) => enlarge(plane, blurred, step));
   return { factor: 1, layers: [{ weight: createPlane(blurred, 1), lines: fine }] };
 }
 
-/** Each cell's line, from a `start`. With no `cue`, the data term alone moves them. */
-export function solveLines(blurred: Plane, noise: number, start: Start, step: number, cue?: Cue): Flow {
+/** Each cell's line, from a `start`. Either the `cue` or the data term can be left out. */
+export function solveLines(
+  blurred: Plane,
+  noise: number,
+  start: Start,
+  step: number,
+  cue?: Cue,
+  fitsData = true,
+): Flow {
   let { lines } = start;
   for (let round = 0; round < ROUNDS; round++) {
     lines = recycling(() => {
       const terms = cue ? [cueTerm(cue, lines)] : [];
-      if (round > 0) {
-        const sharp = deconvolveLayers(fieldOf(lines, blurred, step), blurred, { noise, effort: 0.4 });
-        terms.push(dataTerm(blurred, sharp, lines, step));
+      if (cue?.hint) terms.push({ lines: cue.hint, weight: createPlane(cue.grid, HINT_WEIGHT) });
+      if (round > 0 && fitsData) {
+        const sharp = deconvolveLayers(fieldOf(lines, blurred, step), blurred, { noise: 2 * noise, effort: 0.4 });
+        terms.push(dataTerm(blurred, predicted(sharp), lines, step));
       }
       return motionStep(lines, terms, start.camera ?? zeroFlow(lines.u));
     });
@@ -145,6 +180,7 @@ export function reinitialised(field: LayeredBlur, blurred: Plane, noise: number)
 
 /** The cue is unreliable for short streaks. If one affine field does nearly as well overall, it replaces them. */
 export function startingLines(cue: Cue): Start {
+  if (cue.hint) return { lines: cue.hint, camera: cue.hint };
   const first = firstLines(cue);
   const camera = cameraLines(cue, first);
   if (!camera) return { lines: first };

@@ -31,7 +31,7 @@ const LEAD = { cell: 0.003, model: 0.002, refit: 0.005 };
 /** The terms of the weight step. */
 const WEIGHT = { cue: 5, misfit: 0.6, affinity: 0.5 };
 /**
- * A bonus for the whole frame's kernel, which is already validated. The cue cannot tell a curved shake from defocus.
+ * A bonus for a shake or a hint, which other evidence supports. The cue cannot tell a curved shake from defocus.
  */
 const SHAKE_CREDIT = 0.015;
 const WEIGHT_STEPS = 120;
@@ -101,13 +101,19 @@ function misfit(layer: Layer, sharp: Plane, blurred: Plane, noise: number): Plan
   });
 }
 
-/** Any `shake` that was found for the whole picture competes too. */
-export function segmentField(blurred: Plane, noise: number, cue: Cue, shake?: Plane): LayeredBlur {
-  const camera = cameraLines(cue, firstLines(cue));
+/** Any `shakes` that were found for the picture or a part of it compete too. */
+export function segmentField(
+  blurred: Plane,
+  noise: number,
+  cue: Cue,
+  shakes: readonly Plane[] = [],
+  refits = true,
+): LayeredBlur {
+  const camera = cue.hint ?? cameraLines(cue, firstLines(cue));
   const lines = camera && filterLines(camera, (plane) => enlarge(plane, blurred, cue.step));
   let models = chooseModels(cue, [
-    ...(camera && lines ? [{ lines, cost: costOfLines(cue, camera) }] : []),
-    ...(shake ? [{ kernel: shake, cost: scale(cue.spectra.costs([shake])[0], 1, -SHAKE_CREDIT) }] : []),
+    ...(camera && lines ? [{ lines, cost: scale(costOfLines(cue, camera), 1, cue.hint ? -SHAKE_CREDIT : 0) }] : []),
+    ...shakes.map((kernel) => ({ kernel, cost: scale(cue.spectra.costs([kernel])[0], 1, -SHAKE_CREDIT) })),
   ]);
 
   const small = shrink(blurred, COARSER);
@@ -117,7 +123,7 @@ export function segmentField(blurred: Plane, noise: number, cue: Cue, shake?: Pl
   const weights = cueCosts().map((cost) => scale(cost, -3));
   projectToSimplex(weights);
   solveWeights(weights, cueCosts(), affinity);
-  models = models.map((model, n) => refitted(model, weights[n], blurred, cue));
+  if (refits) models = models.map((model, n) => refitted(model, weights[n], blurred, cue));
   if (models.length > 1) {
     recycling(() => {
       const field = fieldOf(models, weights, blurred);

@@ -27,9 +27,11 @@ export interface Cue {
   readonly spectra: LocalSpectra;
   /** The cost of each candidate line, in each cell. */
   readonly costs: readonly Plane[];
+  /** In a video, each cell's line as the frame's motion and blur field have it. */
+  readonly hint?: Flow;
 }
 
-/** In a video, each cell's motion gives a `hint`, and lines far from it cost more. */
+/** Lines that are far from the `hint` cost more. */
 export function readCue(luma: Plane, hint?: Flow, step = CELL): Cue {
   const spectra = localSpectra(luma, step);
   const costs = spectra.costs(CANDIDATES.map(lineKernel));
@@ -43,7 +45,7 @@ export function readCue(luma: Plane, hint?: Flow, step = CELL): Cue {
     const line = lineAt(hint, cell);
     costs.forEach(({ data }, i) => (data[cell] += COST.hint * distance(CANDIDATES[i], line)));
   }
-  return { grid: spectra.grid, step, spectra, costs };
+  return { grid: spectra.grid, step, spectra, costs, hint };
 }
 
 /** What each cell's own line costs there. */

@@ -27,6 +27,8 @@ interface Common extends MethodDescription {
 interface BlindMethod extends Common {
   readonly kind: "blind";
   readonly estimate: (luma: Plane) => Estimate;
+  /** Set if it can also remove the user's kernel. */
+  readonly step?: NonBlindStep;
 }
 
 /** The same, from the whole frame and sharp examples that are framed like it. */
@@ -58,7 +60,8 @@ interface NonBlindMethod extends Common {
 /** Estimates blur that varies over the frame. A shared solver then removes it. */
 interface VaryingMethod extends Common {
   readonly kind: "varying";
-  readonly findField: (luma: Plane, noise: number) => LayeredBlur;
+  /** A method that the user named `isThorough`. One that the default path tries must be quick. */
+  readonly findField: (luma: Plane, noise: number, isThorough: boolean) => LayeredBlur;
 }
 
 /** The same, by matching a sharp shot of the scene, which then guides the solver too. */
@@ -87,6 +90,10 @@ export type PhotoMethod =
   | VaryingByExemplarMethod
   | ChosenMethod
   | DenoisingMethod;
+
+export function takesKernel(method: PhotoMethod): boolean {
+  return "step" in method;
+}
 
 /** Whether the method estimates many kernels, and not one for the whole frame. */
 export function isVarying({ kind }: PhotoMethod): boolean {

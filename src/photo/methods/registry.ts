@@ -33,6 +33,7 @@ import { localStreaksMethod } from "./non-uniform/local-streaks.js";
 import { motionFieldMethod } from "./non-uniform/motion-field.js";
 import { segmentMethod } from "./non-uniform/segment.js";
 import { sparseNonuniformMethod } from "./non-uniform/sparse-nonuniform.js";
+import { dataFitNonuniformMethod, schattenNonuniformMethod, sgfNonuniformMethod } from "./non-uniform/variants.js";
 
 const registry = {
   l0: l0Method,
@@ -48,6 +49,9 @@ const registry = {
   "class-prior": classPriorMethod,
   "l0-nonuniform": l0NonuniformMethod,
   "sparse-nonuniform": sparseNonuniformMethod,
+  "sgf-nonuniform": sgfNonuniformMethod,
+  "schatten-nonuniform": schattenNonuniformMethod,
+  "data-fit-nonuniform": dataFitNonuniformMethod,
   "blur-map": blurMapMethod,
   "local-streaks": localStreaksMethod,
   segment: segmentMethod,
@@ -108,4 +112,12 @@ export function methodOfKind<Kind extends PhotoMethod["kind"]>(
   if (!kinds.includes(method.kind as Kind))
     throw new Error(`The method ${id} is not of the kind ${kinds.join(" or ")}.`);
   return method as Extract<PhotoMethod, { kind: Kind }>;
+}
+
+/** The method of that id as a last step. A blind one must be able to take a kernel. */
+export function solverOf(id: PhotoMethodId): Extract<PhotoMethod, { kind: "non-blind" | "denoise" }> {
+  const method = photoMethods[id];
+  return method.kind === "blind" && method.step
+    ? { ...method, kind: "non-blind", step: method.step }
+    : methodOfKind(id, "non-blind", "denoise");
 }

@@ -1,5 +1,5 @@
 // Which method the user's options select, and which options a method cannot be combined with.
-import { type Extra, EXTRAS, isVarying } from "./method.js";
+import { type Extra, EXTRAS, isVarying, takesKernel } from "./method.js";
 import { DEFAULT_FOR_EXTRA, PHOTO_PRESETS, type PhotoMethodId, photoMethods, type PhotoPreset } from "./registry.js";
 
 /** The options that shape a photo's result. `PhotoOptions` describes them. */
@@ -45,12 +45,13 @@ export function conflictWith(id: PhotoMethodId, options: Partial<PhotoChoices>):
   const unused = given.find((extra) => !extras[extra]);
   if ((options.kernel || options.saveKernel) && kind === "denoise")
     return "only takes out noise, and has no kernel. Leave out either of them.";
-  if (options.kernel && kind !== "non-blind")
+  if (options.kernel && !takesKernel(photoMethods[id]))
     return "finds the kernel itself. Leave out either the method or the kernel.";
   if (missing) return `needs ${MISSING[missing]}.`;
   if (unused) {
     const takers = Object.entries(photoMethods).filter(([, method]) => method.extras?.[unused]);
-    return `has no use for --${unused}. Leave it out, or choose ${takers.map(([name]) => name).join(" or ")}.`;
+    const choices = new Intl.ListFormat("en-GB", { type: "disjunction" }).format(takers.map(([name]) => name));
+    return `has no use for --${unused}. Leave it out, or choose ${choices}.`;
   }
   if (options.saveKernel && isVarying(photoMethods[id]))
     return "finds many kernels, and not one to save. See them with --maps.";

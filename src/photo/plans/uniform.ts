@@ -4,13 +4,7 @@ import type { Plane } from "../../imaging/core/plane.js";
 import { repeatPixels } from "../../imaging/core/raster.js";
 import type { Choice } from "../chooser/choose.js";
 import type { PhotoEstimate } from "../estimate.js";
-import {
-  methodOfKind,
-  PHOTO_PRESETS,
-  type PhotoMethodId,
-  photoMethods,
-  type PhotoPreset,
-} from "../methods/registry.js";
+import { PHOTO_PRESETS, type PhotoMethodId, photoMethods, type PhotoPreset, solverOf } from "../methods/registry.js";
 import { presetOf } from "../methods/selection.js";
 import type { TileParams } from "../uniform.js";
 import { type Job, type RestorationPlan, sharedMix, sharedPlane, tilesFor } from "./plan.js";
@@ -18,12 +12,13 @@ import { type Job, type RestorationPlan, sharedMix, sharedPlane, tilesFor } from
 /** On a larger photo `vem` would triple the time, so the default preset becomes `fast`. */
 const MAX_BALANCED_PIXELS = 6e6;
 
-function methodsFor({ inputs: { photo }, options }: Job, id?: PhotoMethodId): PhotoPreset {
+function methodsFor({ inputs: { photo, kernel }, options }: Job, id?: PhotoMethodId): PhotoPreset {
   const isLarge = photo.width * photo.height > MAX_BALANCED_PIXELS;
   const preset = !options.preset && isLarge ? PHOTO_PRESETS.fast : presetOf(options);
   if (!id) return preset;
   const { kind } = photoMethods[id];
-  return kind === "non-blind" || kind === "denoise" ? { ...preset, nonBlind: id } : { ...preset, blind: [id] };
+  const isLastStep = kind === "non-blind" || kind === "denoise" || kernel !== undefined;
+  return isLastStep ? { ...preset, nonBlind: id } : { ...preset, blind: [id] };
 }
 
 /** The kernel that needs no search, in the input's pixels. The user's is in the result's. */
@@ -52,7 +47,7 @@ export async function planUniform(
   const { examples = [], structure } = inputs;
   const { scale, strength, seed } = options;
   const { nonBlind } = methodsFor(job, id);
-  const method = methodOfKind(nonBlind, "non-blind", "denoise");
+  const method = solverOf(nonBlind);
   const isDenoising = method.kind === "denoise";
   const named = nonBlind === id && !isDenoising ? method : undefined;
   const mixture = named && examples.length > 0 ? await workers.run("fitExamples", { examples }) : undefined;

@@ -10,7 +10,12 @@ export async function planVarying(
   { workers, inputs: { photo, exemplar }, options }: Job,
   method: PhotoMethodId,
 ): Promise<RestorationPlan> {
-  const found = await workers.run("estimateVarying", { photo, method, exemplar });
+  const found = await workers.run("estimateVarying", {
+    photo,
+    method,
+    exemplar,
+    isThorough: method === options.method,
+  });
   const params = { ...found, exemplar, noise: options.noise ?? found.noise, strength: options.strength };
   return {
     method,

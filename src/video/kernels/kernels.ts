@@ -1,7 +1,7 @@
 // Each tile's blur kernel, in the frame and in its neighbours. The motion gives a more detailed path than the blur
 // field, but a wrong one after stabilisation, a dropped frame or failed flow. It is therefore weighted by how well the
 // two agree.
-import { scale as scaled } from "../../imaging/core/arithmetic.js";
+import { mapPlane, scale as scaled } from "../../imaging/core/arithmetic.js";
 import { createPlane, type Plane } from "../../imaging/core/plane.js";
 import type { Flow } from "../../imaging/motion/warp.js";
 import { poolSize } from "../../imaging/operators/resample.js";
@@ -111,6 +111,20 @@ function nearKernels(scene: KernelScene, step: number, count: number, exposure: 
   return { paths, streaks, agreement: agreements, confidence: read[0].confidence };
 }
 
+/** The mean, along one axis, of the path that starts at the first of the `paths`. */
+function centroidOf(paths: Float32Array, axis: number): number {
+  let total = -(paths[axis] + paths[LAST + axis]) / 2;
+  for (let knot = 0; knot < PATH_KNOTS; knot++) total += paths[2 * knot + axis];
+  return total / (PATH_KNOTS - 1);
+}
+
+/** Of each tile's path in the centre frame. */
+export function centroidsOf({ paths, agreement }: TileKernels): Flow {
+  const perTile = paths.length / agreement.data.length;
+  const [u, v] = [0, 1].map((axis) => mapPlane(agreement, (tile) => centroidOf(paths.subarray(tile * perTile), axis)));
+  return { u, v };
+}
+
 /** Adds a straight path to each tile's. Its centroid is that of the tile's first path, as the alignment made it. */
 function withStraightPaths(paths: Float32Array, { u, v }: Flow): Float32Array {
   const perTile = paths.length / u.data.length;
@@ -120,10 +134,9 @@ function withStraightPaths(paths: Float32Array, { u, v }: Flow): Float32Array {
     const start = tile * (perTile + 2 * PATH_KNOTS);
     out.set(own, start);
     [u, v].forEach(({ data }, axis) => {
-      let total = -(own[axis] + own[LAST + axis]) / 2;
-      for (let knot = 0; knot < PATH_KNOTS; knot++) total += own[2 * knot + axis];
+      const centroid = centroidOf(own, axis);
       for (let knot = 0; knot < PATH_KNOTS; knot++) {
-        out[start + perTile + 2 * knot + axis] = (total + knot * data[tile]) / (PATH_KNOTS - 1) - data[tile] / 2;
+        out[start + perTile + 2 * knot + axis] = centroid + (knot / (PATH_KNOTS - 1) - 0.5) * data[tile];
       }
     });
   }

@@ -38,7 +38,9 @@ export function buildProblem(near: Neighbourhood, params: FrameParams, latent?: 
   const supports = [...close, ...(exemplar ? [{ ...exemplar, offset: "exemplar" as const }] : [])];
   const own = ownLayers(frames[centre], format, !latent);
   const layers = [own, ...supports.map(({ frame, track }) => alignedLayers(frame, format, track, scale, own))];
-  const energies = stages.exemplars ? layers.map(({ coarse }) => tileEnergies(coarse[0])) : undefined;
+  // A network weighs the frames' sharpness better itself.
+  const isWeighed = stages.exemplars && !stages.network;
+  const energies = isWeighed ? layers.map(({ coarse }) => tileEnergies(coarse[0])) : undefined;
   const picture = scale > 1 ? shrink(own.coarse[0], scale / 2) : own.fine;
   const scene = { frame: frames[centre], neighbours, exemplar, picture, scale, isSharpened: Boolean(latent) };
 

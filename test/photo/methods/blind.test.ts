@@ -1,10 +1,11 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
+import { withSobel } from "../../../bench/photo/ablations/blind.js";
 import { shiftedPsnr } from "../../../bench/photo/scores.js";
 import { loadGrey, twoDigits, upTo } from "../../../bench/photo/shots.js";
 import { dataPath } from "../../../bench/support.js";
 import { kernelError } from "../../../models/train/data-fit-gradient.js";
-import { borderMask } from "../../../src/deconvolution/blind/coarse-to-fine.js";
+import { borderMask, coarseToFine } from "../../../src/deconvolution/blind/coarse-to-fine.js";
 import { hyperLaplacian } from "../../../src/deconvolution/hyper-laplacian.js";
 import { correlate, fitKernel } from "../../../src/deconvolution/kernel-fit.js";
 import { kernelShape } from "../../../src/deconvolution/kernel-shapes.js";
@@ -17,16 +18,18 @@ import { learnedNumbers, learnedTables } from "../../../src/imaging/nn/onnx.js";
 import { convolve } from "../../../src/imaging/operators/filter-bank.js";
 import { boxMax } from "../../../src/imaging/operators/filters.js";
 import { Deconvolver } from "../../../src/imaging/solvers/deconvolver.js";
+import { periodicGradient } from "../../../src/imaging/solvers/priors.js";
 import { costOfKernels } from "../../../src/photo/kernel-selection.js";
 import { classPrior } from "../../../src/photo/methods/blind/class-prior.js";
 import { dataFit, weightedFitData } from "../../../src/photo/methods/blind/data-fit.js";
-import { runLayers } from "../../../src/photo/methods/blind/dublid.js";
+import { dublid, runLayers } from "../../../src/photo/methods/blind/dublid.js";
 import { lmd, raised, summedDifferences, windowWinners } from "../../../src/photo/methods/blind/lmd.js";
 import { measureProjections, projectionEquations } from "../../../src/photo/methods/blind/projections.js";
 import { radonMap } from "../../../src/photo/methods/blind/radon-map.js";
-import { invertProjections } from "../../../src/photo/methods/blind/radon.js";
+import { invertProjections, radon } from "../../../src/photo/methods/blind/radon.js";
 import { lowRank, schatten, shrinkByPower } from "../../../src/photo/methods/blind/schatten.js";
-import { adaptFilters, sgf } from "../../../src/photo/methods/blind/sgf.js";
+import { sgf } from "../../../src/photo/methods/blind/sgf.js";
+import { adaptFilters, solveField } from "../../../src/photo/methods/non-blind/parts/super-gaussian-field.js";
 import { photoMethods } from "../../../src/photo/methods/registry.js";
 import { discs, print } from "../../support/photo/scenes.js";
 import { blurred, decibels, hook, noisy, similarity } from "../../support/photo/stills.js";
@@ -35,6 +38,8 @@ import { largestGap, noisePlane, planeOf, sumOver } from "../../support/planes.j
 const scene = discs(160);
 const shake = hook(11, 0.5);
 const shaken = noisy(blurred(scene, shake), 0.004);
+const scoreUnder = ({ kernel, kernelNoise = 0 }, photo, noise) =>
+  shiftedPsnr(hyperLaplacian({ blurred: photo }, kernel, { noise: Math.max(noise, kernelNoise), effort: 1 }), scene);
 const halfTurn = (kernel) => ({ ...kernel, data: kernel.data.toReversed() });
 
 /** The solver after one image step under the true kernel. */
@@ -84,8 +89,11 @@ describe("schatten", () => {
     const grainy = noisy(blurred(noisy(scene, 0.05, 2), shake), 0.02);
     expect(decibels(lowRank(noisy(scene, 0.02)), scene)).toBeGreaterThan(decibels(noisy(scene, 0.02), scene) + 2);
     const steps = [schatten, (...given) => schatten(...given, (picture) => picture)];
-    const [withIt, without] = steps.map((step) => decibels(stepped(step, grainy).solver.inside(), scene));
-    expect(withIt).toBeGreaterThan(without + 0.02);
+    const [withIt, without] = steps.map((step) => {
+      const { solver, gradients } = stepped(step, grainy);
+      return decibels(solver.inside(gradients.sharp[0]), periodicGradient(scene)[0]);
+    });
+    expect(withIt).toBeGreaterThan(without + 0.1);
   });
 });
 
@@ -110,7 +118,22 @@ describe("sgf", () => {
   });
 
   test("sharpens under the true kernel", () => {
-    expect(decibels(stepped(sgf).solver.inside(), scene)).toBeGreaterThan(decibels(shaken, scene) + 3);
+    expect(decibels(stepped(sgf()).solver.inside(), scene)).toBeGreaterThan(decibels(shaken, scene) + 3);
+  });
+
+  test("under heavy noise it finds a better kernel by measuring that noise", () => {
+    const grainy = noisy(blurred(scene, shake), 0.06);
+    const [measured, fixed] = [true, false].map((learnsNoise) =>
+      scoreUnder(coarseToFine(grainy, sgf({ learnsNoise })), grainy, 0.07),
+    );
+    expect(measured).toBeGreaterThan(fixed + 0.3);
+  });
+
+  test("given the kernel, a variance for each response beats one for each filter", () => {
+    const [own, shared] = [false, true].map((isGaussian) =>
+      decibels(solveField({ blurred: shaken }, shake, { noise: 0.004, effort: 1 }, isGaussian), scene),
+    );
+    expect(own).toBeGreaterThan(shared + 1);
   });
 });
 
@@ -160,7 +183,7 @@ describe("the projections", () => {
 
   test("in radon-map they move the kernel away from the no-blur solution, which fits the picture alone", () => {
     const start = impulse(8);
-    const { addConstraints } = radonMap(new Deconvolver({ blurred: rings }, start), 1, start);
+    const { addConstraints } = radonMap()(new Deconvolver({ blurred: rings }, start), 1, start);
     const gradients = [scale(noisePlane(64, 64, 1), 2, -1)];
     const content = correlate(gradients, gradients, start);
     const [withThem, without] = [addConstraints(content), content].map((equations) =>
@@ -182,6 +205,13 @@ describe("the projections", () => {
   });
 });
 
+test.each([
+  ["radon", radon],
+  ["dublid", dublid],
+])("the rough kernel of %s is removed gently enough to gain", (_, estimate) => {
+  expect(scoreUnder(estimate(shaken), shaken, 0.004)).toBeGreaterThan(shiftedPsnr(shaken, scene) + 1);
+});
+
 describe("dublid", () => {
   test("gives the kernel that PyTorch gave", () => {
     const probe = planeOf(96, 96, (x, y) => Math.tanh(2 * Math.sin(x / 5 + y / 9) * Math.cos(y / 4 - (x * x) / 900)));
@@ -192,17 +222,7 @@ describe("dublid", () => {
   test("its learned filters find a streak better than Sobel's do", () => {
     const streak = kernelShape("motion:9,25");
     const model = learnedTables("dublid");
-    const sobel = [
-      [-1, 0, 1, -2, 0, 2, -1, 0, 1],
-      [-1, -2, -1, 0, 0, 0, 1, 2, 1],
-    ];
-    const passing = planeOf(36, 4, (i, output) => Number(i === 9 * output + 4));
-    const plain = {
-      ...model,
-      first: [planeOf(9, 4, (i, row) => sobel[row % 2][i])],
-      cascade: model.cascade.map(() => passing),
-    };
-    const [learned, fixed] = [model, plain].map((tables) =>
+    const [learned, fixed] = [model, withSobel(model)].map((tables) =>
       similarity(runLayers(noisy(blurred(scene, streak), 0.004), tables), streak),
     );
     expect(learned).toBeGreaterThan(Math.max(fixed, similarity(impulse(), streak)) + 0.05);
@@ -218,10 +238,8 @@ test.skipIf(!dataPath("faces"))(
     const strangers = await Promise.all([21, 22, 23, 24].map((person) => face(person, 1)));
     const gainOf = (truth, examples) => {
       const photo = noisy(blurred(truth, shake), 0.004);
-      const result = hyperLaplacian({ blurred: photo }, classPrior(photo, examples).kernel, {
-        noise: 0.008,
-        effort: 1,
-      });
+      const { kernel, kernelNoise } = classPrior(photo, examples);
+      const result = hyperLaplacian({ blurred: photo }, kernel, { noise: kernelNoise, effort: 1 });
       return shiftedPsnr(result, truth) - shiftedPsnr(photo, truth);
     };
     const [fromFaces, fromPrint] = [faces, pages].map(

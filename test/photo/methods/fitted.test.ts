@@ -6,8 +6,9 @@ import { copyPlane } from "../../../src/imaging/core/plane.js";
 import { Weights } from "../../../src/imaging/nn/autodiff/weights.js";
 import { gaussian } from "../../../src/imaging/operators/filters.js";
 import { Deconvolver } from "../../../src/imaging/solvers/deconvolver.js";
-import { fitNetworks } from "../../../src/photo/methods/non-blind/dikp.js";
+import { dikp, fitNetworks } from "../../../src/photo/methods/non-blind/dikp.js";
 import { adaptedRates, dropoutEnsemble } from "../../../src/photo/methods/non-blind/dropout-ensemble.js";
+import { vem } from "../../../src/photo/methods/non-blind/vem.js";
 import { discs } from "../../support/photo/scenes.js";
 import { blurred, decibels, hook, noisy, similarity } from "../../support/photo/stills.js";
 import { noisePlane, random } from "../../support/planes.js";
@@ -60,4 +61,13 @@ test("blind, its second network improves a rough kernel", () => {
   expect(similarity(kernel, streak)).toBeGreaterThan(
     Math.max(similarity(rough, streak), similarity(impulse(), streak)) + 0.01,
   );
+});
+
+test("blind, it ends no lower than it starts from a good kernel, and higher from a rough one", () => {
+  const options = { noise: 0.005, effort: 1, isKernelGuessed: true };
+  const clean = { blurred: noisy(blurred(scene, shake), 0.005) };
+  const gainFrom = (start) =>
+    decibels(dikp(clean, start, options), scene) - decibels(vem(clean, start, options), scene);
+  expect(gainFrom(shake)).toBeGreaterThanOrEqual(0);
+  expect(gainFrom(normalised(gaussian(centred(shake, 2), 1)))).toBeGreaterThan(0.3);
 });

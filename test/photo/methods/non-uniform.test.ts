@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
 import { rolled, shakyPath, turned } from "../../../bench/photo/degradations.js";
 import { shiftedPsnr } from "../../../bench/photo/scores.js";
+import { hyperLaplacian } from "../../../src/deconvolution/hyper-laplacian.js";
 import { kernelShape } from "../../../src/deconvolution/kernel-shapes.js";
 import { streakLength, tapsOf } from "../../../src/deconvolution/kernel.js";
 import { deconvolveLayers } from "../../../src/deconvolution/varying/layers.js";
@@ -10,6 +11,7 @@ import { blurMap, labelBlur } from "../../../src/photo/methods/non-uniform/blur-
 import { poseField } from "../../../src/photo/methods/non-uniform/estimate-poses.js";
 import { l0Nonuniform } from "../../../src/photo/methods/non-uniform/l0-nonuniform.js";
 import { sparseNonuniform } from "../../../src/photo/methods/non-uniform/sparse-nonuniform.js";
+import { photoMethods } from "../../../src/photo/methods/registry.js";
 import { discs } from "../../support/photo/scenes.js";
 import { blurred, decibels, hook, mapped, noisy } from "../../support/photo/stills.js";
 import { largestGap, planeOf } from "../../support/planes.js";
@@ -58,6 +60,15 @@ test("sparse-nonuniform gains by tying its prior to the local kernel", () => {
     return shiftedPsnr(deconvolveLayers(field, shaken, solve), scene);
   });
   expect(coupled).toBeGreaterThan(Math.max(plain + 0.3, shiftedPsnr(shaken, scene) + 2));
+});
+
+test.each(["sgf", "schatten", "data-fit"])("%s-nonuniform undoes a turn that one kernel cannot", (id) => {
+  const shaken = noisy(turned(scene, shakyPath(seededRandom(1), [2, 2, 5]), 0.9), 0.003);
+  const uniform = hyperLaplacian({ blurred: shaken }, photoMethods.l0.estimate(shaken).kernel, solve);
+  const field = photoMethods[`${id}-nonuniform`].findField(shaken);
+  expect(shiftedPsnr(deconvolveLayers(field, shaken, solve), scene)).toBeGreaterThan(
+    Math.max(shiftedPsnr(uniform, scene), shiftedPsnr(shaken, scene)) + 2,
+  );
 });
 
 test("blur-map finds the blurred half, better with its cut than without, and leaves the sharp half alone", () => {

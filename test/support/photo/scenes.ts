@@ -1,7 +1,6 @@
 // Made-up scenes, and blur that differs from place to place.
 import { blend } from "../../../src/imaging/core/arithmetic.js";
 import { halve } from "../../../src/imaging/operators/resample.js";
-import { linePaths, pathBlur } from "../../../src/imaging/operators/varying-blur.js";
 import { planeOf, random } from "../planes.js";
 import { blurred, mapped } from "./stills.js";
 
@@ -9,17 +8,6 @@ import { blurred, mapped } from "./stills.js";
 export const rightPart = ({ width, height }) => planeOf(width, height, (x, y) => Number(x > 0.45 * width + 0.15 * y));
 
 export const twoBlurs = (sharp, left, right) => blend(blurred(sharp, left), blurred(sharp, right), rightPart(sharp));
-
-/** Streaks that grow from nothing in the middle to `longest` in the corners. */
-export function zoomLines({ width, height }, longest) {
-  const rate = (2 * longest) / Math.hypot(width, height);
-  return {
-    u: planeOf(width, height, (x) => rate * (x - width / 2)),
-    v: planeOf(width, height, (_, y) => rate * (y - height / 2)),
-  };
-}
-
-export const zoomed = (sharp, longest) => pathBlur(linePaths(zoomLines(sharp, longest))).apply(sharp);
 
 /** Overlapping discs of many sizes and shades: edges at every angle, with flat ground between. */
 export function discs(side, seed = 1, count = (150 * side ** 2) / 240 ** 2) {

@@ -63,23 +63,24 @@ describe("joint", async () => {
   });
 });
 
-test.each(["joint", undefined])("with a defocus of 1.5, the map beats ignoring it (method %s)", async (method) => {
+test.each(["joint", undefined])("with a defocus of 1.5, the map gains 0.5 dB (method %s)", async (method) => {
   const soft = outOfFocus(film({ box }), 1.5);
   const mapped = await restore(soft, { method, defocus: true });
   const ignored = await restore(soft, { method });
-  expect(mapped.gain).toBeGreaterThan(ignored.gain + 0.25);
+  expect(mapped.gain).toBeGreaterThan(ignored.gain + 0.5);
+  expect(Math.abs(mean(mapped.latent.defocus) - 1.5)).toBeLessThan(0.5);
 });
 
-test("the defocus map is empty in focus, and errs short on fine texture", () => {
+test("the defocus map is empty in focus, and finds the sigma on fine texture", () => {
   const sigmaOf = (blur) => mean(estimateDefocus([gaussian(texture(256, 192, 1), blur)]));
   expect(sigmaOf(0)).toBeLessThan(0.05);
-  expect(sigmaOf(1.5)).toSatisfy((sigma) => sigma > 0.5 && sigma < 1.5);
+  expect(Math.abs(sigmaOf(1.5) - 1.5)).toBeLessThan(0.5);
 });
 
 test.each([
   ["exemplar", 0.7],
-  ["segment", 0],
-  ["motion-field", 0],
+  ["segment", 1],
+  ["motion-field", 1],
 ])("%s gains more than %f dB", async (method, least) => {
   expect((await restore(clip, { method })).gain).toBeGreaterThan(least);
 });

@@ -38,9 +38,11 @@ def gradient_power(side: int) -> Tensor:
     return along[:, None] + along[: side // 2 + 1]
 
 
-def gaussian_start(blurred: Tensor, kernel: Tensor, noise: Tensor) -> tuple[Tensor, Tensor]:
+def gaussian_start(
+    blurred: Tensor, kernel: Tensor, noise: Tensor, stiffness: float = START_STIFFNESS
+) -> tuple[Tensor, Tensor]:
     """The best picture under a Gaussian prior on gradients, and the deviation of the noise that is left in it."""
-    inverse = kernel.conj() / (power(kernel) + START_STIFFNESS * noise**2 * gradient_power(blurred.shape[-1]))
+    inverse = kernel.conj() / (power(kernel) + stiffness * noise**2 * gradient_power(blurred.shape[-1]))
     return convolved(blurred, inverse), noise * power(inverse).mean((2, 3), keepdim=True).sqrt()
 
 

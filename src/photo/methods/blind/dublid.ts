@@ -1,7 +1,7 @@
 // Li, Tofighi, Geng, Monga and Eldar 2020: blind total-variation deconvolution, unrolled into layers with learned
 // filters and constants (Algorithm 1). The filters shrink from layer to layer, in place of a pyramid.
 import type { Estimate } from "../../../deconvolution/blind/coarse-to-fine.js";
-import { impulse, normalised, peakOf, pruneKernel } from "../../../deconvolution/kernel.js";
+import { centred, impulse, kernelOf, normalised, peakOf, pruneKernel, tapsOf } from "../../../deconvolution/kernel.js";
 import { add, clip, dot, multiply, ramp, reciprocal, scale, softThreshold } from "../../../imaging/core/arithmetic.js";
 import { createPlane, type Plane, recycling } from "../../../imaging/core/plane.js";
 import { hannWindow, padWithZeros } from "../../../imaging/core/tiling.js";
@@ -22,6 +22,9 @@ import type { PhotoMethod } from "../method.js";
 import { tryEachScale } from "./best-scale.js";
 
 const REACH = 15;
+/** The last layers have the finest filters, and can go on improving a kernel. The earlier ones would coarsen it. */
+const REFINING = { layers: 3, passes: 3 };
+const KERNEL_NOISE = 0.015;
 
 /** The features of each layer, the first layer's first. */
 function featuresOf(picture: Plane, { first, cascade }: Tables): Plane[][] {
@@ -33,12 +36,14 @@ function featuresOf(picture: Plane, { first, cascade }: Tables): Plane[][] {
   return stages;
 }
 
-export function runLayers(picture: Plane, model = learnedTables("dublid")): Plane {
+/** From a `start`, only the last layers run. */
+export function runLayers(picture: Plane, model = learnedTables("dublid"), start?: Plane): Plane {
   return recycling(() => {
     const stages = featuresOf(picture, model);
     const size = stages[0][0];
-    let state = { kernel: impulse(REACH), sparse: stages[0].map(() => fft(createPlane(size))) };
+    let state = { kernel: start ?? impulse(REACH), sparse: stages[0].map(() => fft(createPlane(size))) };
     stages.forEach((features, layer) => {
+      if (start && layer < stages.length - REFINING.layers) return;
       state = recycling(() => {
         const blur = kernelSpectrum(state.kernel, size);
         const seen = features.map((plane) => fft(plane));
@@ -65,15 +70,23 @@ export function runLayers(picture: Plane, model = learnedTables("dublid")): Plan
   });
 }
 
-export function dublid(luma: Plane): Estimate {
-  return tryEachScale(luma, (picture) =>
-    [runLayers(picture)].map((kernel) => pruneKernel(kernel, 0.03, 0.03) ?? kernel),
-  );
+const cleaned = (kernel: Plane): Plane => centred(pruneKernel(kernel, 0.03, 0.03) ?? kernel);
+
+export function dublid(luma: Plane, model = learnedTables("dublid")): Estimate {
+  const refine = (picture: Plane, start: Plane): Plane | undefined => {
+    if (start.width >> 1 > REACH) return undefined;
+    let kernel = start;
+    for (let pass = 0; pass < REFINING.passes; pass++)
+      kernel = cleaned(runLayers(picture, model, kernelOf(tapsOf(kernel), REACH)));
+    return kernel;
+  };
+  const find = (picture: Plane): Plane[] => [cleaned(runLayers(picture, model))];
+  return tryEachScale(luma, { find, refine, kernelNoise: KERNEL_NOISE });
 }
 
 export const dublidMethod: PhotoMethod = {
   kind: "blind",
-  purpose: "finds a short shake at once, by an unrolled network",
+  purpose: "finds shake by an unrolled network",
   needs: "one photo",
   paper: "Li et al. 2020",
   models: ["dublid.onnx"],

@@ -2,8 +2,8 @@
 // differences from its eight neighbours. Blur lowers it, so the energy (Eq. 14) adds a term that raises it to the L0
 // prior.
 import { coarseToFine, type KernelFitData } from "../../../deconvolution/blind/coarse-to-fine.js";
-import { cartoon, withSecondPrior } from "../../../deconvolution/blind/l0.js";
-import { absolute, add } from "../../../imaging/core/arithmetic.js";
+import { cartoon } from "../../../deconvolution/blind/l0.js";
+import { absolute, add, combine, scale } from "../../../imaging/core/arithmetic.js";
 import { copyPlane, type Plane, recycling } from "../../../imaging/core/plane.js";
 import { convolve } from "../../../imaging/operators/filter-bank.js";
 import { shrunkSize } from "../../../imaging/operators/resample.js";
@@ -22,7 +22,7 @@ const DIFFERENCES: Plane = {
   height: 8,
 };
 /** μ₁ / 2ω₁ at first: how far each solve tries to raise the difference. It halves as ω₁ doubles. */
-const FIRST_RISE = 0.25;
+const FIRST_RISE = 1;
 /** ω₃ in the paper. */
 const SECOND_PRIOR_WEIGHT = 0.01;
 
@@ -70,11 +70,11 @@ export function raised(plane: Plane, winners: Iterable<number>, rise: number): P
 
 export function lmd(solver: Deconvolver, maturity: number, _kernel: Plane, rise = FIRST_RISE): KernelFitData {
   let winners: Set<number>;
-  const pictureAt = (step: number): Plane => {
+  return cartoon(solver, maturity, (target, gain, weight, step) => {
     if (step % 4 === 0) winners = windowWinners(summedDifferences(solver.sharp));
-    return raised(solver.sharp, winners, rise / 2 ** (step >> 2));
-  };
-  return cartoon(solver, maturity, withSecondPrior(solver, SECOND_PRIOR_WEIGHT, pictureAt));
+    const wanted = raised(solver.sharp, winners, rise / 2 ** (step >> 2));
+    solver.solve(combine(target, weight, wanted, SECOND_PRIOR_WEIGHT), scale(gain, weight, SECOND_PRIOR_WEIGHT), 1);
+  });
 }
 
 export const lmdMethod: PhotoMethod = {

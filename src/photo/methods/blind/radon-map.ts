@@ -2,7 +2,7 @@
 // term of the kernel step (Eq. 17). They penalise the no-blur solution, and the image term covers the angles with no
 // edges.
 import { coarseToFine, type ImageStep } from "../../../deconvolution/blind/coarse-to-fine.js";
-import { cartoon } from "../../../deconvolution/blind/l0.js";
+import { solveSparse } from "../../../deconvolution/hyper-laplacian.js";
 import type { Correlations } from "../../../deconvolution/kernel-fit.js";
 import { centroidOf, middleTap, tapsOf } from "../../../deconvolution/kernel.js";
 import { add, addProduct, combine, divide, multiply, scale, subtract } from "../../../imaging/core/arithmetic.js";
@@ -15,6 +15,9 @@ import { measureProjections, projectionEquations } from "./projections.js";
 
 /** The weight of the projections, against that of the picture. */
 const SHARE = 0.1;
+/** The sparse prior is as strong as under this much noise. */
+const SMOOTHING = { young: 0.15, mature: 0.03 };
+const FAINTEST_EDGE = 0.02;
 const BILATERAL = { reach: 2, tones: 0.05 };
 const LIKENESS = curveOf(64, (square) => Math.exp(-4.5 * square));
 
@@ -49,16 +52,21 @@ function withProjections(fromPlanes: Correlations, picture: Plane, kernel: Plane
   };
 }
 
-export const radonMap: ImageStep = (solver, maturity, kernel) => ({
-  blurred: cartoon(solver, maturity).blurred,
-  sharp: periodicGradient(bilateral(solver.sharp), 0.01),
-  addConstraints: (found) => withProjections(found, solver.inside(solver.seen), kernel),
-});
+export function radonMap(usesProjections = true): ImageStep {
+  return (solver, maturity, kernel) => {
+    solveSparse(solver, { noise: SMOOTHING.young * (SMOOTHING.mature / SMOOTHING.young) ** maturity, effort: 0.3 });
+    return {
+      blurred: periodicGradient(solver.filled),
+      sharp: periodicGradient(bilateral(solver.sharp), FAINTEST_EDGE),
+      addConstraints: (found) => (usesProjections ? withProjections(found, solver.inside(solver.seen), kernel) : found),
+    };
+  };
+}
 
 export const radonMapMethod: PhotoMethod = {
   kind: "blind",
   purpose: "finds shake from straight edges and the rest of the photo together",
   needs: "one photo",
   paper: "Cho et al. 2011",
-  estimate: (luma) => coarseToFine(luma, radonMap),
+  estimate: (luma) => coarseToFine(luma, radonMap()),
 };

@@ -11,6 +11,7 @@ import { measureProjections, projectionEquations } from "./projections.js";
 /** The paper asks the user for the kernel's size. */
 const RADII = [4, 5, 6, 7];
 const FEWEST_ANGLES = 4;
+const KERNEL_NOISE = 0.035;
 
 export function invertProjections(picture: Plane, radius: number, isAligned = true): Plane {
   const projections = measureProjections(picture, radius, isAligned);
@@ -20,8 +21,9 @@ export function invertProjections(picture: Plane, radius: number, isAligned = tr
   return pruneKernel(fit, 0.08, 0.03) ?? start;
 }
 
-export function radon(luma: Plane): Estimate {
-  return tryEachScale(luma, (picture) => RADII.map((radius) => invertProjections(picture, radius)));
+export function radon(luma: Plane, isAligned = true): Estimate {
+  const find = (picture: Plane): Plane[] => RADII.map((radius) => invertProjections(picture, radius, isAligned));
+  return tryEachScale(luma, { find, kernelNoise: KERNEL_NOISE });
 }
 
 export const radonMethod: PhotoMethod = {

@@ -1,9 +1,9 @@
 // Xu, Chen and Li 2020: adds a weighted Schatten p-norm on stacks of similar patches to the L0 prior (Eq. 9). Shrinking
 // their small singular values removes texture and noise, and keeps the main edges.
 import { coarseToFine, type KernelFitData } from "../../../deconvolution/blind/coarse-to-fine.js";
-import { cartoon, withSecondPrior } from "../../../deconvolution/blind/l0.js";
+import { cartoon } from "../../../deconvolution/blind/l0.js";
 import { reshaped, withSingularValues } from "../../../imaging/core/matrices.js";
-import { copyPlane, type Plane, recycling, scratchPlane } from "../../../imaging/core/plane.js";
+import { type Plane, recycling } from "../../../imaging/core/plane.js";
 import {
   gatherPatches,
   gridCorners,
@@ -13,6 +13,7 @@ import {
   restoreMeans,
 } from "../../../imaging/operators/patches.js";
 import type { Deconvolver } from "../../../imaging/solvers/deconvolver.js";
+import { periodicGradient } from "../../../imaging/solvers/priors.js";
 import type { PhotoMethod } from "../method.js";
 
 const SIDE = 8;
@@ -20,10 +21,8 @@ const GROUP = 10;
 const REACH = 7;
 const P = 0.9;
 /** The standard deviation of the texture to remove. */
-const TEXTURE = 0.02;
-const SECOND_PRIOR_WEIGHT = 0.05;
-/** The low-rank step runs here, when the cartoon is sharp but its edges are not yet fixed. */
-const FIRST_STEP = 3;
+const TEXTURE = 0.05;
+const FAINTEST_EDGE = 0.01;
 
 /** Generalised soft thresholding (Zuo et al. 2013): the σ ≥ 0 that minimises ½(σ − value)² + weight · σᵖ. */
 export function shrinkByPower(value: number, weight: number, p = P): number {
@@ -55,11 +54,10 @@ export function lowRank(plane: Plane): Plane {
   return result.result();
 }
 
+/** The low-rank step comes last, as when β has grown large. Any earlier, the data term brings the noise back. */
 export function schatten(solver: Deconvolver, maturity: number, _kernel: Plane, simplify = lowRank): KernelFitData {
-  const simplified = scratchPlane(solver.sharp);
-  const pictureAt = (step: number): Plane | undefined =>
-    step < FIRST_STEP ? undefined : step === FIRST_STEP ? copyPlane(simplify(solver.sharp), simplified) : simplified;
-  return cartoon(solver, maturity, withSecondPrior(solver, SECOND_PRIOR_WEIGHT, pictureAt));
+  const { blurred } = cartoon(solver, maturity);
+  return { sharp: periodicGradient(simplify(solver.sharp), FAINTEST_EDGE), blurred };
 }
 
 export const schattenMethod: PhotoMethod = {

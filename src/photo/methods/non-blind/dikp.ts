@@ -1,24 +1,29 @@
 // Wang, Wang, Li and Bilen 2019: the picture is the output of an untrained hourglass network on noise, and the
 // architecture is the only prior (Eq. 6). If the kernel is an estimate, a second hourglass that ends in a softmax
 // refines it (Eq. 7).
+import { cartoonEnergy } from "../../../deconvolution/blind/l0.js";
 import type { SolveOptions } from "../../../deconvolution/problem.js";
 import { combine, dot, mapPlane, multiply, reciprocal, scale, total } from "../../../imaging/core/arithmetic.js";
 import { copyPlane, type Plane, recycling, type Size } from "../../../imaging/core/plane.js";
 import { type Random, seededRandom, uniformPlane } from "../../../imaging/core/random.js";
+import { padPeriodically } from "../../../imaging/core/tiling.js";
 import { fittingSize, hourglass, type Shape } from "../../../imaging/nn/autodiff/hourglass.js";
 import { sigmoid, softened, softmax, sum, unfolded } from "../../../imaging/nn/autodiff/layers.js";
 import { constant, Tape, type Tensor } from "../../../imaging/nn/autodiff/tape.js";
 import { Weights } from "../../../imaging/nn/autodiff/weights.js";
 import { spectrumKernel } from "../../../imaging/operators/blur.js";
 import { gaussian } from "../../../imaging/operators/filters.js";
-import { conjugateProduct, fft, filtered } from "../../../imaging/operators/fourier.js";
+import { conjugateProduct, fft, filtered, gradientPower } from "../../../imaging/operators/fourier.js";
 import { shrunkSize } from "../../../imaging/operators/resample.js";
 import { Deconvolver, type Observation } from "../../../imaging/solvers/deconvolver.js";
 import { NEEDS_KERNEL, type PhotoMethod } from "../method.js";
+import { warmStart } from "./parts/gaussian-start.js";
+import { vem, vemMethod } from "./vem.js";
 
 const PICTURE_NET: Shape = { inputs: 8, outputs: 4, widths: [16, 32, 32], gain: 1 };
 const KERNEL_NET: Shape = { inputs: 8, outputs: 4, widths: [8, 8], gain: 0.1 };
 const STEPS = 900;
+const BLIND_EFFORT = 0.5;
 const RATES = { picture: 0.015, kernel: 2e-4 };
 /** Noise of this share of its range is added to the input at each step. */
 const JITTER = 0.1;
@@ -31,6 +36,8 @@ const weakestUnder = (noise: number): number => 0.01 + 100 * noise ** 2;
 const FIRST_KERNEL_STEP = 120;
 /** The share of each step in the running mean. */
 const RECENCY = 0.04;
+/** The network cannot draw all the detail, so a last solve adds what the photo holds. In variances of the noise. */
+const NETWORK_WEIGHT = 150;
 
 /** An hourglass on fixed noise, whose four outputs are the 2x2 blocks of one plane. */
 function generator(weights: Weights, shape: Shape, size: Size, random: Random, jitter: number): (tape: Tape) => Tensor {
@@ -89,8 +96,23 @@ export function fitNetworks(
   });
 }
 
+/**
+ * A blind run gives only its kernel, since the network's picture is poorer than a solve's. The kernel can also shrink, to
+ * make up for that soft picture, so it replaces the `start` only if it explains the photo better.
+ */
+function refinedKernel(observation: Observation, start: Plane, options: SolveOptions): Plane {
+  const { kernel } = fitNetworks(observation, start, { ...options, effort: BLIND_EFFORT * options.effort });
+  return cartoonEnergy(observation.blurred, kernel) < cartoonEnergy(observation.blurred, start) ? kernel : start;
+}
+
 export function dikp(observation: Observation, kernel: Plane, options: SolveOptions): Plane {
-  return fitNetworks(observation, kernel, options).sharp;
+  return recycling(() => {
+    if (options.isKernelGuessed) return vem(observation, refinedKernel(observation, kernel, options), options);
+    const solver = warmStart(observation, kernel, options.noise);
+    const drawn = padPeriodically(fitNetworks(observation, kernel, options).sharp, solver.sharp);
+    solver.pullTowards(drawn, scale(gradientPower(drawn), NETWORK_WEIGHT * options.noise ** 2));
+    return solver.inside();
+  });
 }
 
 export const dikpMethod: PhotoMethod = {
@@ -98,6 +120,7 @@ export const dikpMethod: PhotoMethod = {
   purpose: "draws the picture, and a guessed kernel, from untrained networks; slow",
   needs: NEEDS_KERNEL,
   paper: "Wang et al. 2019",
+  models: vemMethod.models,
   step: { deconvolve: dikp },
   isSlow: true,
 };

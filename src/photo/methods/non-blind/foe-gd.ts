@@ -13,6 +13,8 @@ import { gaussianStart } from "./parts/gaussian-start.js";
 
 /** The influence functions span this many units either way. */
 const SPAN = 12;
+/** The steps remove noise far faster than blur, so they start from a sharp and noisy picture. */
+const START_WEIGHT = 40;
 
 export function foeGd(
   observation: Observation,
@@ -21,7 +23,7 @@ export function foeGd(
   model = learnedTables("foe-gd"),
 ): Plane {
   return recycling(() => {
-    const { solver, unit } = gaussianStart(observation, kernel, noise);
+    const { solver, unit } = gaussianStart(observation, kernel, noise, START_WEIGHT);
     const { sharp } = solver;
     model.filters.forEach((bank, step) =>
       recycling(() => {
@@ -43,7 +45,7 @@ export function foeGd(
 
 export const foeGdMethod: PhotoMethod = {
   kind: "non-blind",
-  purpose: "undoes a known blur in eight learned descent steps",
+  purpose: "undoes a known blur in twelve learned descent steps",
   needs: NEEDS_KERNEL,
   paper: "Kruse 2016",
   models: ["foe-gd.onnx"],

@@ -35,9 +35,10 @@ export function pdnet(
 
 export const pdnetMethod: PhotoMethod = {
   kind: "non-blind",
-  purpose: "undoes a small known blur under heavy noise",
+  purpose: "undoes a small known blur under heavy noise; takes --scale",
   needs: NEEDS_KERNEL,
   paper: "Jiu and Pustelnik 2021",
   models: ["pdnet.onnx"],
+  extras: { scale: "optional" },
   step: { deconvolve: pdnet },
 };

@@ -100,10 +100,10 @@ export function pnpGmm(
 
 export const pnpGmmMethod: PhotoMethod = {
   kind: "non-blind",
-  purpose: "undoes a known blur with patch models of photos, print, or your --examples",
+  purpose: "undoes a known blur with patch models of photos, print, or your --examples; takes --scale",
   needs: NEEDS_KERNEL,
   paper: "Teodoro, Bioucas-Dias and Figueiredo 2019",
   models: ["pnp-gmm-generic.onnx", "pnp-gmm-text.onnx"],
-  extras: { examples: "optional" },
+  extras: { examples: "optional", scale: "optional" },
   step: { deconvolve: pnpGmm },
 };

@@ -11,8 +11,11 @@ import type { FrameWindow } from "../../latent.js";
 import { type PairMotion, pairOf } from "../../motion/track.js";
 import { type JointParams, latentLight, modelOf } from "./model.js";
 
-/** The weight of the blur's residual, relative to the flow's own terms. */
-const BLUR_WEIGHT = 75;
+/**
+ * The weight of the blur's residual, relative to the flow's own terms. More does harm: a latent frame fits the flow that
+ * it was solved under, so the term holds the flow there.
+ */
+const BLUR_WEIGHT = 25;
 
 /** The flow from the centre to the frame at `offset`: a patch search, refined under the linearised energy. */
 function solveFlow(window: FrameWindow, offset: number, params: JointParams, shrinkage: number): Flow {
@@ -29,13 +32,8 @@ function solveFlow(window: FrameWindow, offset: number, params: JointParams, shr
   const residual = subtract(motion.apply(unmoved), blurred);
   addProduct(residual, perU, subtract(flow.u, paths.flows[index].u));
   addProduct(residual, perV, subtract(flow.v, paths.flows[index].v));
-  refineFlow(
-    flow,
-    from,
-    to,
-    2,
-    [perU, perV, residual].map((plane) => scale(plane, BLUR_WEIGHT, 0, plane)),
-  );
+  const blurTerm = [perU, perV, residual].map((plane) => scale(plane, BLUR_WEIGHT, 0, plane));
+  refineFlow(flow, from, to, 2, params.stages.plainFlow ? [] : blurTerm);
   return flow;
 }
 

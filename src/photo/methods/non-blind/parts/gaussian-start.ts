@@ -20,11 +20,12 @@ export function gaussianStart(
   observation: Observation,
   kernel: Plane,
   noise: number,
+  priorWeight = PRIOR_WEIGHT,
 ): { solver: Deconvolver; unit: number } {
   const solver = warmStart(observation, kernel, noise);
   const unit = recycling(() => {
     const laplacian = gradientPower(solver.sharp);
-    const weight = PRIOR_WEIGHT * noise ** 2;
+    const weight = priorWeight * noise ** 2;
     solver.solve(createPlane(solver.sharp), laplacian, weight);
     const gain = combine(solver.kernelPower, 1, laplacian, weight);
     return noise * Math.sqrt(mean(divide(solver.kernelPower, multiply(gain, gain), 1e-20)));
