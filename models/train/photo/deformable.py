@@ -1,10 +1,11 @@
 """An autoencoder for one defocus, and a deformer that brings the latent code of others to it (Guan et al. 2022)."""
 
+from functools import partial
 from pathlib import Path
 
 import torch
 from torch import Tensor, nn
-from torch.nn.functional import conv2d, normalize, relu
+from torch.nn.functional import conv2d, normalize, pad, relu
 
 from photo.common import kernels
 from photo.common.layers import Residual
@@ -13,9 +14,15 @@ from photo.common.physics import convolved, spectrum_of
 from photo.common.sampler import Photos
 from photo.common.saving import save_network
 
-WIDTH, BASES = 48, 3
+WIDTH, BASES, SIDE = 48, 4, 112
 # Radii of discs, as in src/photo/methods/non-blind/deformable.ts.
 REFERENCE, RADII = 3.0, (1.0, 7.0)
+
+
+def unsharp_mask() -> Tensor:
+    """Blur leaves fine detail so faint that a network would be slow to learn from it."""
+    around = torch.from_numpy(kernels.normalised(kernels.gauss(2)[11:-11, 11:-11]))
+    return (pad(torch.full((1, 1), 4.0), (4,) * 4) - 3 * around)[None, None]
 
 
 class SteeredBlock(nn.Module):
@@ -46,6 +53,7 @@ class Deformable(nn.Module):
         leave.weight.data *= 0.05
         leave.weight.data[:, :16, 1, 1] += torch.eye(16)
         self.encoder = nn.Sequential(enter, Residual(WIDTH))
+        self.whitening = unsharp_mask()
         self.decoder = nn.Sequential(Residual(WIDTH), Residual(WIDTH), leave, nn.PixelShuffle(4))
         self.deformer = nn.ModuleList(SteeredBlock(dilation) for dilation in (1, 1, 2, 1))
 
@@ -55,7 +63,8 @@ class Deformable(nn.Module):
         return latent
 
     def encode(self, blurred: Tensor) -> Tensor:
-        latent: Tensor = self.encoder(4 * blurred - 2).contiguous(memory_format=torch.channels_last)
+        whitened = conv2d(4 * blurred - 2, self.whitening, padding=self.whitening.shape[-1] // 2)
+        latent: Tensor = self.encoder(whitened).contiguous(memory_format=torch.channels_last)
         return latent
 
     def decode(self, latent: Tensor) -> Tensor:
@@ -73,25 +82,30 @@ def train(photos: Split, folder: Path) -> None:
     model = Deformable()
 
     def shoot(source: Photos, *radii: float) -> list[Tensor]:
-        sharp = source.crops(3, 80)
-        grain = source.levels(3, 0.004, 0.02) * torch.randn_like(sharp)
-        shots = [convolved(sharp, spectrum_of([kernels.disc(radius)], 80)) + grain for radius in radii]
+        sharp = source.crops(2, SIDE)
+        grain = source.levels(2, 0.004, 0.02) * torch.randn_like(sharp)
+        shots = [convolved(sharp, spectrum_of([kernels.disc(radius)], SIDE)) + grain for radius in radii]
         return [picture[..., 8:-8, 8:-8] for picture in (sharp, *shots)]
 
     def at_reference(source: Photos) -> Tensor:
         sharp, blurred = shoot(source, REFERENCE)
         return log_error(model.decode(model.encode(blurred)), sharp)
 
-    def elsewhere(source: Photos) -> Tensor:
+    def elsewhere(source: Photos, tie: float = 0.5) -> Tensor:
         radius = source.random.uniform(*RADII)
         sharp, blurred, reference = shoot(source, radius, REFERENCE)
         result, latent = model(blurred, torch.tensor(radius), torch.tensor(1))
-        return log_error(result, sharp) + 0.5 * log_error(latent, model.encode(reference), 1)
+        with torch.no_grad():
+            home = model.encode(reference)
+        return log_error(result, sharp, 6) + tie * log_error(latent, home, 1)
 
     model.requires_grad_(True).deformer.requires_grad_(False)
-    learn(model, at_reference, photos, 3000)
+    learn(model, at_reference, photos, 2000)
     model.requires_grad_(False).deformer.requires_grad_(True)
-    learn(model, elsewhere, photos, 3500)
+    learn(model, elsewhere, photos, 2000)
+    # A code that was learned for one defocus drops what the others need, so the paper's two stages get a third.
+    model.requires_grad_(True)
+    learn(model, partial(elsewhere, tie=0.03), photos, 30_000, 1e-3)
     save_network(
         model, {"blurred": 1, "radius": 0, "amount": 0}, ["sharp", "latent"], folder / "non-blind/deformable.onnx"
     )

@@ -26,6 +26,11 @@ export interface KernelFitData {
  */
 export type ImageStep = (solver: Deconvolver, maturity: number, kernel: Plane) => KernelFitData;
 
+/** A setting that moves geometrically from its value for a new hypothesis to that for a mature one. */
+export function atMaturity({ young, mature }: { young: number; mature: number }, maturity: number): number {
+  return young * (mature / young) ** maturity;
+}
+
 export interface Estimate {
   readonly kernel: Plane;
   readonly verdict: Verdict;

@@ -6,7 +6,7 @@ import { type Plane, recycling } from "../../imaging/core/plane.js";
 import { gradientPower } from "../../imaging/operators/fourier.js";
 import { Deconvolver } from "../../imaging/solvers/deconvolver.js";
 import { hardThresholdGradient, periodicGradient } from "../../imaging/solvers/priors.js";
-import type { KernelFitData } from "./coarse-to-fine.js";
+import { atMaturity, type KernelFitData } from "./coarse-to-fine.js";
 import { withStandardContrast } from "./pyramid.js";
 
 /** λ. A new hypothesis keeps only the main edges, and a mature one finer edges too. */
@@ -23,7 +23,7 @@ export function cartoon(
   maturity: number,
   solve: CartoonSolve = solver.solve.bind(solver),
 ): KernelFitData {
-  const lambda = EDGE_COST.young * (EDGE_COST.mature / EDGE_COST.young) ** maturity;
+  const lambda = atMaturity(EDGE_COST, maturity);
   const gain = gradientPower(solver.sharp);
   for (let epsilon = EPSILON.first, step = 0; epsilon > EPSILON.last; epsilon /= EPSILON.step, step++) {
     recycling(() => solve(hardThresholdGradient(solver.sharp, epsilon), gain, lambda / epsilon ** 2, step));

@@ -1,7 +1,7 @@
 // Cho, Paris, Horn and Freeman 2011, section 4: alternates image and kernel steps, with the measured projections as a
 // term of the kernel step (Eq. 17). They penalise the no-blur solution, and the image term covers the angles with no
 // edges.
-import { coarseToFine, type ImageStep } from "../../../deconvolution/blind/coarse-to-fine.js";
+import { atMaturity, coarseToFine, type ImageStep } from "../../../deconvolution/blind/coarse-to-fine.js";
 import { solveSparse } from "../../../deconvolution/hyper-laplacian.js";
 import type { Correlations } from "../../../deconvolution/kernel-fit.js";
 import { centroidOf, middleTap, tapsOf } from "../../../deconvolution/kernel.js";
@@ -17,7 +17,7 @@ import { measureProjections, projectionEquations } from "./projections.js";
 const SHARE = 0.1;
 /** The sparse prior is as strong as under this much noise. */
 const SMOOTHING = { young: 0.15, mature: 0.03 };
-const FAINTEST_EDGE = 0.02;
+const FAINTEST_EDGE = { young: 0.06, mature: 0.015 };
 const BILATERAL = { reach: 2, tones: 0.05 };
 const LIKENESS = curveOf(64, (square) => Math.exp(-4.5 * square));
 
@@ -54,10 +54,10 @@ function withProjections(fromPlanes: Correlations, picture: Plane, kernel: Plane
 
 export function radonMap(usesProjections = true): ImageStep {
   return (solver, maturity, kernel) => {
-    solveSparse(solver, { noise: SMOOTHING.young * (SMOOTHING.mature / SMOOTHING.young) ** maturity, effort: 0.3 });
+    solveSparse(solver, { noise: atMaturity(SMOOTHING, maturity), effort: 0.3 });
     return {
       blurred: periodicGradient(solver.filled),
-      sharp: periodicGradient(bilateral(solver.sharp), FAINTEST_EDGE),
+      sharp: periodicGradient(bilateral(solver.sharp), atMaturity(FAINTEST_EDGE, maturity)),
       addConstraints: (found) => (usesProjections ? withProjections(found, solver.inside(solver.seen), kernel) : found),
     };
   };

@@ -1,6 +1,6 @@
 // Liu, Dong, Gong, Zhang and Shi 2018, blind. The field's own solve keeps an edge as soft as it finds it, and so stays
 // near the no-blur solution. This step splits the problem instead, and lowers the responses' least variance by degrees.
-import { coarseToFine, type ImageStep } from "../../../deconvolution/blind/coarse-to-fine.js";
+import { atMaturity, coarseToFine, type ImageStep } from "../../../deconvolution/blind/coarse-to-fine.js";
 import { addProduct, dot, multiply, ramp, reciprocal, sumOfSquares, total } from "../../../imaging/core/arithmetic.js";
 import { copyPlane, type Plane, recycling } from "../../../imaging/core/plane.js";
 import { bankPowers, convolve, gatherResponses, weightedSum } from "../../../imaging/operators/filter-bank.js";
@@ -10,6 +10,7 @@ import { adaptFilters, solveField, startingFilters } from "../non-blind/parts/su
 
 /** d in Eq. 10: the noise's variance is at least this. */
 const NOISE_FLOOR = { young: 1e-3, mature: 1e-4 };
+/** The rest of the residual is the kernel's error, and the texture that the field has removed. */
 const RESIDUAL_SHARE = 0.5;
 /** λ, for responses whose variance is about eight times that of one filter's. */
 const FIELD_WEIGHT = 4;
@@ -36,7 +37,7 @@ export function sgf({ learnsNoise = true, learnsFilters = true } = {}): ImageSte
     const gain = weightedSum(bankPowers(bank, solver.sharp), Array<number>(bank.height).fill(1));
     const residual = solver.residual(solver.sharp);
     const noise =
-      NOISE_FLOOR.young * (NOISE_FLOOR.mature / NOISE_FLOOR.young) ** maturity +
+      atMaturity(NOISE_FLOOR, maturity) +
       (learnsNoise ? (RESIDUAL_SHARE * dot(residual, residual)) / total(solver.weight) : 0);
     const { first, last, steps } = LEAST_VARIANCE;
     for (let step = 0; step < steps; step++) {
