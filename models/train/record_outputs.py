@@ -1,4 +1,4 @@
-"""Records what ONNX Runtime makes of the photo networks, for test/imaging/nn/onnx.test.ts. Run it after retraining one."""
+"""Records what ONNX Runtime makes of the photo networks, for test/imaging/nn/onnx.test.ts. Run it after training."""
 
 import json
 from pathlib import Path

@@ -7,7 +7,7 @@ import { enlargedRegion } from "../../imaging/motion/registration.js";
 import type { Flow } from "../../imaging/motion/warp.js";
 import { type Blur, periodicBlur } from "../../imaging/operators/blur.js";
 import { fastSize } from "../../imaging/operators/fourier.js";
-import { blendedBlur, linePaths, pathBlur } from "../../imaging/operators/varying-blur.js";
+import { arcPaths, blendedBlur, linePaths, pathBlur } from "../../imaging/operators/varying-blur.js";
 import { type Anchor, type IrlsProblem, solveIrls } from "../../imaging/solvers/irls.js";
 import { rescaled, streakLength } from "../kernel.js";
 import { deconvolvePoses } from "./deconvolve-poses.js";
@@ -20,8 +20,14 @@ const SMOOTHNESS = 0.05;
 const ROUNDS = 4;
 const STEPS = 6;
 
-/** One kernel, or a line for each pixel. A pixel's weights sum to 1 over the layers. */
-export type Layer = { readonly weight: Plane } & ({ readonly kernel: Plane } | { readonly lines: Flow });
+/** A line for each pixel. Where it is curved, its centroid lies `sag` from its middle. */
+interface Streaks {
+  readonly lines: Flow;
+  readonly sag?: Flow;
+}
+
+/** A pixel's weights sum to 1 over the layers. */
+export type Layer = { readonly weight: Plane } & ({ readonly kernel: Plane } | Streaks);
 
 export interface LayeredBlur {
   /** The layers were found on a copy that is this many times smaller, and are measured in its pixels. */
@@ -67,9 +73,13 @@ function layerBlur(layer: Layer, factor: number, region: Region): Blur {
     width: Math.ceil(region.width / factor) + 3,
     height: Math.ceil(region.height / factor) + 3,
   };
-  const lines = { u: cutRegion(layer.lines.u, part), v: cutRegion(layer.lines.v, part) };
+  const partOf = ({ u, v }: Flow): Flow => ({ u: cutRegion(u, part), v: cutRegion(v, part) });
   const inPart = within(region, { ...part, left: left * factor, top: top * factor });
-  return pathBlur(linePaths(filterLines(lines, (plane) => scale(enlargedRegion(plane, factor, inPart), factor))));
+  const enlarged = (plane: Plane): Plane => scale(enlargedRegion(plane, factor, inPart), factor);
+  const lines = filterLines(partOf(layer.lines), enlarged);
+  if (!layer.sag) return pathBlur(linePaths(lines));
+  const { u, v } = partOf(layer.sag);
+  return pathBlur(arcPaths(lines, { u: enlarged(u), v: enlarged(v) }));
 }
 
 /** `region` with a margin of the blur's reach, at a size that `fft` takes. */

@@ -35,7 +35,7 @@ const ROUNDS = 4;
 const CUE = { near: 4, temperature: 0.005, surest: 0.05, weight: 30 };
 const AFFINE = { share: 0.7, allowance: 0.06 };
 const DATA_WEIGHT = 1;
-const HINT_WEIGHT = 4;
+const HINT_WEIGHT = 12;
 /** Rounds of the shock filter, and the smoothing that keeps it from following noise. */
 const SHOCK = { rounds: 2, sigma: 0.6 };
 const JUMP_COST = 0.5;

@@ -35,6 +35,12 @@ export function linePaths(lines: Flow): Paths {
   return { flows: [lines], weights: Float32Array.of(-0.5, 0.5) };
 }
 
+/** A parabola for each pixel, whose centroid is on it and lies `sag` from the parabola's middle. */
+export function arcPaths(lines: Flow, sag: Flow): Paths {
+  const times = [-3, -2, -1, 0, 1, 2, 3].map((knot) => knot / 6);
+  return { flows: [lines, sag], weights: Float32Array.from(times.flatMap((time) => [time, 12 * time ** 2 - 1])) };
+}
+
 /** Each pixel becomes the mean along its path, with borders repeated. `gains` weighs the knots, and is 1 by default. */
 export function pathBlur({ flows, weights }: Paths, gains?: Float32Array): Blur {
   const knots = weights.length / flows.length;

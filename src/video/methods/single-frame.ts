@@ -19,11 +19,12 @@ import type { Pass } from "../latent.js";
 import { REACH } from "../motion/neighbourhood.js";
 import { buildProblem } from "../solve/problem.js";
 
-/** Set high, since a shaky frame's streaks are curved and the error of a straight model acts as noise. */
+/** Set high, since a shaky frame's streaks are uneven, and the model's error acts as noise. */
 const MIN_NOISE = 0.02;
 /** That error gathers at strong edges, so the last solve takes a residual for an outlier early. */
 const TERMS = { tolerance: 0.015, smoothness: 0.0016 };
-const INPUT_WEIGHT = 0.005;
+const INPUT_WEIGHT = 0.003;
+const EFFORT = 1.5;
 
 export function singleFramePass(findField: (blurred: Plane, noise: number, cue: Cue) => LayeredBlur): Pass {
   return {
@@ -41,12 +42,15 @@ export function singleFramePass(findField: (blurred: Plane, noise: number, cue: 
 
       const light = toLinear(luma);
       const anchors = [{ target: light, weight: createPlane(luma, INPUT_WEIGHT), tolerance: 1 }];
-      const solved = deconvolveLayers(field, light, { noise, effort: 1, anchors, terms: TERMS });
+      // One frame cannot show which way a streak curves, but the motion does.
+      const centroids = centroidsOf(kernels);
+      const sag = { u: atPixels(centroids.u), v: atPixels(centroids.v) };
+      const curved = { ...field, layers: field.layers.map((layer) => ({ ...layer, sag })) };
+      const solved = deconvolveLayers(curved, light, { noise, effort: EFFORT, anchors, terms: TERMS });
       const sharp = add(luma, codedChange(light, subtract(solved, light)));
       // A centred streak leaves the scene at its mean place, and the result should show the middle of the exposure.
-      const { u, v } = centroidsOf(kernels);
       return {
-        luma: warp(sharp, { u: atPixels(u), v: atPixels(v) }),
+        luma: warp(sharp, sag),
         maps: params.maps ? drawField(field, luma) : undefined,
       };
     },
