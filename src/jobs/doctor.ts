@@ -29,8 +29,7 @@ export interface Report {
 }
 
 const FUSION_MODELS = ["fast", "balanced", "best", "chooser"] as const;
-const PHOTO_MODELS = Object.values(photoMethods)
-  .flatMap(({ models = [] }) => models)
+const PHOTO_MODELS = [...new Set(Object.values(photoMethods).flatMap(({ models = [] }) => models))]
   .sort()
   .map((file) => parse(file));
 

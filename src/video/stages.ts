@@ -7,7 +7,7 @@ export type Model = "fast" | "balanced";
 export interface Stages {
   /** Whether the flow is snapped to homographies. */
   readonly segments: boolean;
-  /** Whether a sharp frame from further away is offered to the network. With none, sharper neighbours weigh more. */
+  /** Whether sharper neighbours weigh more, and a sharp frame from further away is offered to the network. */
   readonly exemplars: boolean;
   /** Whether the solve uses the neighbouring frames' pixels. Their motion is used either way. */
   readonly temporal: boolean;

@@ -38,16 +38,16 @@ export function buildProblem(near: Neighbourhood, params: FrameParams, latent?: 
   const supports = [...close, ...(exemplar ? [{ ...exemplar, offset: "exemplar" as const }] : [])];
   const own = ownLayers(frames[centre], format, !latent);
   const layers = [own, ...supports.map(({ frame, track }) => alignedLayers(frame, format, track, scale, own))];
-  // A network weighs the frames' sharpness better itself.
-  const isWeighed = stages.exemplars && !stages.network;
-  const energies = isWeighed ? layers.map(({ coarse }) => tileEnergies(coarse[0])) : undefined;
+  const energies = stages.exemplars ? layers.map(({ coarse }) => tileEnergies(coarse[0])) : undefined;
   const picture = scale > 1 ? shrink(own.coarse[0], scale / 2) : own.fine;
   const scene = { frame: frames[centre], neighbours, exemplar, picture, scale, isSharpened: Boolean(latent) };
 
   const atScale = (shrinkage: number, channels: Plane[][]): TileProblem & { kernels: TileKernels } => {
     const step = TILE_STEP * shrinkage;
     const kernels = findKernels(scene, step, 1 + close.length, params);
-    const sharpness = energies?.map((energy) => (shrinkage === 1 ? energy.fine : energy.coarse));
+    // A network weighs the frames' sharpness better itself, but it sees only the fine solves.
+    const weighed = shrinkage === 1 && stages.network ? undefined : energies;
+    const sharpness = weighed?.map((energy) => (shrinkage === 1 ? energy.fine : energy.coarse));
     const priors = supports.map(({ track }, i) => {
       const seen = pool(track.visible, step / scale);
       multiply(seen, seen, seen);
