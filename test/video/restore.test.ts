@@ -90,5 +90,5 @@ test("chroma that is stored at full size gets nearly as sharp as luma", async ()
   const format = { ...clip.format, chromaShift: { x: 0, y: 0 } };
   const full = { ...clip, format, frames: clip.frames.map(tinted), truth: clip.truth.map(tinted) };
   const { luma, chroma } = await gainWith(full, 2, { stages: PRESETS.balanced });
-  expect(chroma).toBeGreaterThan(luma - 1.5);
+  expect(chroma).toBeGreaterThan(luma - 0.5);
 });
