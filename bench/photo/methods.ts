@@ -22,10 +22,13 @@ export async function benchPhotoMethods(folder: string): Promise<void> {
     (notes) => Object.entries(notes) as [PhotoMethodId, readonly string[]][],
   );
   const blindWays = [...blind.map(([id]) => ["--method", id]), ["--preset", "fast"], ["--preset", "best"]];
-  const times = new Map<string, string>();
-  for (const flags of [...blindWays, ...known.map(([id]) => ["--method", id, "--kernel", levin[0].kernel!])]) {
-    times.set(flags[1], (await seconds(() => shotFolder.restore(levin[0].path, flags))).toFixed(1));
-  }
+  const timesOf = async (ways: readonly string[][]): Promise<string[]> => {
+    const times = [];
+    for (const flags of ways) times.push((await seconds(() => shotFolder.restore(levin[0].path, flags))).toFixed(1));
+    return times;
+  };
+  const blindTimes = await timesOf(blindWays);
+  const knownTimes = await timesOf(known.map(([id]) => ["--method", id, "--kernel", levin[0].kernel!]));
   console.log("\nEach method has been timed. The rest does not need an idle machine.");
   const scores = async (shots: readonly Shot[], flags: string[], isBlind = false): Promise<number[]> =>
     (await shotFolder.restoreAll(shots, flags, isBlind)).map((result, i) => shiftedPsnr(result, shots[i].truth));
@@ -44,7 +47,7 @@ export async function benchPhotoMethods(folder: string): Promise<void> {
       photoMethods[id]?.paper ?? "",
       mean(after),
       leastGain,
-      times.get(flags[1])!,
+      blindTimes[i],
       ...notes,
     ]);
   }
@@ -58,11 +61,11 @@ export async function benchPhotoMethods(folder: string): Promise<void> {
   const sets = [levin, everyShot.slice(0, 12)];
   const samples = [levin.filter((_, i) => i % 2 === i >> 3), everyShot.slice(0, 4)];
   const knownRows = [["the input", "", mean(before), mean(await inputScores(sets[1])), "", "", ""]];
-  for (const [id, notes] of known) {
+  for (const [i, [id, notes]] of known.entries()) {
     const cells = [];
     for (const shots of SAMPLED.includes(id) ? samples : sets)
       cells.push(mean(await scores(shots, ["--method", id])) + (SAMPLED.includes(id) ? "*" : ""));
-    knownRows.push([`\`${id}\``, photoMethods[id].paper!, ...cells, times.get(id)!, ...notes]);
+    knownRows.push([`\`${id}\``, photoMethods[id].paper!, ...cells, knownTimes[i], ...notes]);
   }
   printTable(
     "Non-blind",
