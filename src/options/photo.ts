@@ -44,7 +44,10 @@ export const photoSchema = {
   examples: option(path, { flag: { value: "<dir>", help: "sharp pictures of the same kind, such as faces or pages" } }),
   /** For `two-colour`: a picture that is white where fine structure should be kept. */
   weights: option(path, { flag: { value: "<mask>", help: "white where fine structure should be kept" } }),
-  /** For `sharp-prior`, `gibbs`, `pnp-gmm` and `pdnet`: how many times larger the result is, from 1 to 4. `kernel` is in its pixels. */
+  /**
+   * How many times larger the result is, from 1 to 4, with `sharp-prior`, `gibbs`, `pnp-gmm` or `pdnet`. `kernel` is in
+   * its pixels.
+   */
   scale: option(integerIn(1, 4), {
     default: 1,
     flag: { value: "<n>", help: "make the result 2, 3 or 4 times as large", parse: parseNumber },

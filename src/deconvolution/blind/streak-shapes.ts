@@ -15,10 +15,17 @@ const REACH = { least: 3, most: 48 };
 const MOST_COMPARED = 80;
 /** Shapes are compared at this radius, whatever their size. */
 const THUMBNAIL = 8;
-const ALIKE = 0.7;
+/** The likeness of two streaks that may be one shake, and of two that plainly are. */
+const LIKENESS = { alike: 0.7, copy: 0.8 };
 const THIN = 3;
 /** Scenes are full of straight lines, so a straight streak counts for little. */
 const STRAIGHT_SHARE = 0.1;
+
+export interface Streak {
+  readonly shape: Plane;
+  /** How many copies of it the photo holds, times how crooked it is. It is 0 for a stubby shape, such as a lamp out of focus. */
+  readonly recurrence: number;
+}
 
 /** The connected parts of the pixels where `holds` is true, as their indices. Parts that touch the border are left out. */
 function connectedParts({ width, height }: Plane, holds: (at: number) => boolean): number[][] {
@@ -88,8 +95,8 @@ function thumbnailOf(shape: Plane, radius: number): Plane {
   return kernelOf(taps, THUMBNAIL);
 }
 
-/** Up to `count` kernels, unlike each other, with the likeliest first. */
-export function findStreaks(light: Plane, count: number): Plane[] {
+/** Up to `count` streaks, unlike each other, with the likeliest first. */
+export function findStreaks(light: Plane, count: number): Streak[] {
   return recycling(() => {
     const shapes = brightShapes(light);
     const likeness = shapes.map((shape) =>
@@ -109,8 +116,11 @@ export function findStreaks(light: Plane, count: number): Plane[] {
     });
     const chosen: number[] = [];
     for (const i of [...shapes.keys()].sort((a, b) => scores[b] - scores[a])) {
-      if (chosen.length < count && chosen.every((other) => likeness[other][i] < ALIKE)) chosen.push(i);
+      if (chosen.length < count && chosen.every((other) => likeness[other][i] < LIKENESS.alike)) chosen.push(i);
     }
-    return chosen.map((i) => shapes[i]);
+    return chosen.map((i) => {
+      const copies = likeness[i].filter((value) => value > LIKENESS.copy).length - 1;
+      return { shape: shapes[i], recurrence: thinness(shapes[i]) > THIN ? copies * crookedness(shapes[i]) : 0 };
+    });
   });
 }

@@ -5,7 +5,7 @@ import { toLight } from "../../../src/deconvolution/light.js";
 import { gaussian } from "../../../src/imaging/operators/filters.js";
 import { readLightStreaks } from "../../../src/photo/methods/blind/light-streaks.js";
 import { readPrint } from "../../../src/photo/methods/blind/print.js";
-import { coded, discs, night, print, smallType } from "../../support/photo/scenes.js";
+import { coded, discs, night, print, smallType, twoBlurs } from "../../support/photo/scenes.js";
 import { blurred, greyRaster, hook, noisy, similarity } from "../../support/photo/stills.js";
 
 const shake = hook(17, 0.5);
@@ -19,7 +19,14 @@ describe("light-streaks", () => {
     const { kernel, verdict } = readLightStreaks(greyRaster(shaken));
     expect(verdict).toBe("blurred");
     expect(similarity(kernel, shake)).toBeGreaterThan(0.85);
-    expect(similarity(kernel, shake)).toBeGreaterThan(similarity(findStreaks(toLight(shaken), 1)[0], shake));
+    expect(similarity(kernel, shake)).toBeGreaterThan(similarity(findStreaks(toLight(shaken), 1)[0].shape, shake));
+  });
+
+  test("trusts a shape that recurs, where the shake grows across the frame and no one kernel fits every lamp", () => {
+    const photo = recorded(twoBlurs(gaussian(night(288, 2), 0.5), shake, hook(23, 0.5)));
+    const { kernel, verdict } = readLightStreaks(greyRaster(photo));
+    expect(verdict).toBe("blurred");
+    expect(similarity(kernel, shake)).toBeGreaterThan(0.85);
   });
 
   test.each([

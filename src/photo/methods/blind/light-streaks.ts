@@ -21,13 +21,16 @@ const STREAKS_TRIED = 3;
 const LAMP_SURROUNDINGS = 30;
 /** The brightest that a scene's median may be, for its lamps to stand out. */
 const DUSK = 0.45;
-/** Between the two, the scene must be soft as well. Noise makes a dark, plain scene seem sharp. */
-const EVIDENCE = { least: 8.5, sure: 30 };
+/** Below `sure`, the scene must be soft as well. Noise makes a dark, plain scene seem sharp. */
+const EVIDENCE = { recurring: 4, least: 8.5, sure: 30 };
+/** The bright shapes of sharp photos with a soft scene reach 1.8. */
+const LEAST_RECURRENCE = 2.7;
 /** In pixels. A shorter streak is no longer than a lamp is wide. */
 const SHORTEST_STREAK = 6;
 /** Lamps that are out of focus shrink under a round kernel. A shake must do this many times better. */
 const LEAD = 1.25;
-const ROUND_SHAPES = ["gauss:1", "gauss:1.6", "disc:3", "disc:6"];
+const GLOWS = ["gauss:1", "gauss:1.6"];
+const DISCS = ["disc:3", "disc:6"];
 /** Above this `edgeSharpness` the scene between the lamps is sharp, and the streaks are its own. */
 const SHARP_SCENE = 0.51;
 
@@ -36,6 +39,13 @@ interface Night {
   readonly lamps: Plane;
   readonly light: Plane;
   readonly patches: ClippedLight;
+}
+
+interface Fit {
+  readonly kernel: Plane;
+  readonly evidence: number;
+  /** That of the streak that it was fitted from. */
+  readonly recurrence: number;
 }
 
 function nightOf(photo: Raster): Night | undefined {
@@ -47,23 +57,37 @@ function nightOf(photo: Raster): Night | undefined {
   return { luma, lamps, light, patches: lampPatches(light, anyClipped(colours)) };
 }
 
-function isSceneSharp({ luma, lamps }: Night, reach: number): boolean {
-  const near = boxMean(boxMax(lamps, reach + 6), 6);
+function isSceneSharp({ luma, lamps }: Night, { kernel }: Fit): boolean {
+  const near = boxMean(boxMax(lamps, (kernel.width >> 1) + 6), 6);
   return edgeSharpness(blend(luma, boxMean(groundOf(luma), 6), near)) > SHARP_SCENE;
+}
+
+function leads({ patches }: Night, { evidence }: Fit, shapes: readonly string[]): boolean {
+  return shapes.every((shape) => evidence > LEAD * lampEvidence(patches, kernelShape(shape)!));
+}
+
+function shrinksLamps(night: Night, fit: Fit): boolean {
+  const isClear = fit.evidence > EVIDENCE.sure || (fit.evidence > EVIDENCE.least && !isSceneSharp(night, fit));
+  return isClear && leads(night, fit, [...GLOWS, ...DISCS]);
+}
+
+/** If the camera rolled, no one kernel fits every lamp well. The streaks still have much the same shape. */
+function recurs(night: Night, fit: Fit): boolean {
+  const isRepeated = fit.recurrence > LEAST_RECURRENCE && fit.evidence > EVIDENCE.recurring;
+  return isRepeated && !isSceneSharp(night, fit) && leads(night, fit, DISCS);
 }
 
 export function readLightStreaks(photo: Raster): Estimate {
   const night = nightOf(photo);
   if (!night) return { kernel: impulse(), verdict: "uncertain" };
-  const { kernel, evidence } = findStreaks(night.light, STREAKS_TRIED)
-    .map((streak) => fitToLamps(night.patches, streak))
-    .filter((fit) => streakLength(fit) > SHORTEST_STREAK)
-    .map((fit) => ({ kernel: fit, evidence: lampEvidence(night.patches, fit) }))
-    .reduce((a, b) => (b.evidence > a.evidence ? b : a), { kernel: impulse(), evidence: 0 });
-  const leads = (shape: string): boolean => evidence > LEAD * lampEvidence(night.patches, kernelShape(shape)!);
-  const isClear = evidence > EVIDENCE.sure || (evidence > EVIDENCE.least && !isSceneSharp(night, kernel.width >> 1));
-  const isTrusted = isClear && ROUND_SHAPES.every(leads);
-  return { kernel: rescaled(kernel, downscaleFactor(photo)), verdict: isTrusted ? "blurred" : "uncertain" };
+  const fits = findStreaks(night.light, STREAKS_TRIED)
+    .map(({ shape, recurrence }) => ({ kernel: fitToLamps(night.patches, shape), recurrence }))
+    .filter(({ kernel }) => streakLength(kernel) > SHORTEST_STREAK)
+    .map((fit) => ({ ...fit, evidence: lampEvidence(night.patches, fit.kernel) }))
+    .sort((a, b) => b.evidence - a.evidence);
+  const trusted = fits.find((fit, i) => (i === 0 && shrinksLamps(night, fit)) || recurs(night, fit));
+  const kernel = rescaled((trusted ?? fits.at(0))?.kernel ?? impulse(), downscaleFactor(photo));
+  return { kernel, verdict: trusted ? "blurred" : "uncertain" };
 }
 
 function costOnLamps(photo: Raster, kernels: readonly Plane[]): number[] {
