@@ -20,28 +20,28 @@ import { benchQuality, benchStages } from "./video/quality.js";
 import { benchSoak } from "./video/soak.js";
 import { type Baseline, benchSpeed, benchThreads, measureBaseline } from "./video/speed.js";
 
-const folder = mkdtempSync(join(tmpdir(), "unsmear-bench-"));
+const scratch = mkdtempSync(join(tmpdir(), "unsmear-bench-"));
 let measured: Promise<Baseline> | undefined;
-const baseline = (): Promise<Baseline> => (measured ??= measureBaseline(folder));
+const baseline = (): Promise<Baseline> => (measured ??= measureBaseline(scratch));
 
-const parts: Record<string, () => Promise<void>> = {
-  speed: async () => benchSpeed(folder, await baseline()),
+const parts: Record<string, (folder: string) => Promise<void>> = {
+  speed: async (folder) => benchSpeed(folder, await baseline()),
   profile: async () => benchProfile(await baseline()),
   threads: async () => benchThreads(await baseline()),
-  kernels: async () => benchKernels(folder, await baseline()),
-  stills: async () => benchPhotos(folder, (await baseline()).seconds),
-  "real-photos": () => benchRealPhotos(folder),
-  "photo-methods": () => benchPhotoMethods(folder),
-  "photo-tasks": () => benchOwnTasks(folder),
+  kernels: async (folder) => benchKernels(folder, await baseline()),
+  stills: async (folder) => benchPhotos(folder, (await baseline()).seconds),
+  "real-photos": benchRealPhotos,
+  "photo-methods": benchPhotoMethods,
+  "photo-tasks": benchOwnTasks,
   "photo-steps": benchSteps,
-  "burst-pair": () => benchMerging(folder),
-  quality: () => benchQuality(folder),
-  conditions: () => benchConditions(folder),
+  "burst-pair": benchMerging,
+  quality: benchQuality,
+  conditions: benchConditions,
   stages: benchStages,
-  methods: () => benchMethods(folder),
+  methods: benchMethods,
   live: async () => benchLive(await baseline()),
-  soak: () => benchSoak(folder),
-  "long-jobs": async () => benchLongJobs(folder, await baseline()),
+  soak: benchSoak,
+  "long-jobs": async (folder) => benchLongJobs(folder, await baseline()),
   memory: () => benchLongVideo(),
 };
 
@@ -53,8 +53,8 @@ try {
     process.exitCode = 2;
   } else {
     console.log(`${cpus()[0].model}, ${availableParallelism()} cores, ${simdLevel()}, Node ${process.version}`);
-    for (const name of chosen) await parts[name]();
+    for (const name of chosen) await parts[name](mkdtempSync(join(scratch, name)));
   }
 } finally {
-  rmSync(folder, { recursive: true, force: true });
+  rmSync(scratch, { recursive: true, force: true });
 }
