@@ -10,7 +10,7 @@ from photo.common.learning import Split, learn, log_error
 from photo.common.sampler import Photos
 from photo.common.saving import save_network
 
-WIDTH, MODULES = 32, 4
+WIDTH, MODULES = 48, 4
 
 
 class IdentityModule(nn.Module):
@@ -53,5 +53,5 @@ def train(photos: Split, folder: Path) -> None:
         noisy = clean + levels * torch.randn_like(clean)
         return log_error(model(torch.cat([noisy[:3].clamp(0, 1), noisy[3:5], noisy[5:].clamp(0, 1)])), clean, 1)
 
-    learn(model, loss_on, photos, 6000)
+    learn(model, loss_on, photos, 24_000)
     save_network(model, {"noisy": 1}, ["clean"], folder / "cimm.onnx")
