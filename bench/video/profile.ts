@@ -1,6 +1,6 @@
 // Where a 720p frame's time goes, on one thread.
 import { recycling } from "../../src/imaging/core/plane.js";
-import { estimateFrameBlur, MAX_PATCHES } from "../../src/video/kernels/blur-estimate.js";
+import { estimateFrameBlur } from "../../src/video/kernels/blur-estimate.js";
 import { readLuma } from "../../src/video/frame/planes.js";
 import { gatherCandidates } from "../../src/video/fusion/candidates.js";
 import { fusionNetwork } from "../../src/imaging/nn/fusion/network.js";
@@ -24,7 +24,7 @@ function stageTimes(
   stages: Stages,
   measuring = stages,
   count = 5,
-  patches = MAX_PATCHES,
+  patches = stages.patches,
 ): number[] {
   const frames = all.slice(0, count);
   const motions = frames.slice(1).map((later, i) => estimateMotion(frames[i], later, format, measuring));

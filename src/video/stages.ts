@@ -21,6 +21,10 @@ export interface Stages {
   readonly defocus?: boolean;
   /** Whether the `best` model refines the result. */
   readonly refined?: boolean;
+  /** Limits how many patches the blur is read from, at each scale. */
+  readonly patches?: number;
+  /** Limits how many of the nearest frames the colour is solved with. */
+  readonly colourNeighbours?: number;
   /** Makes the flow coarser: for a live feed, or a training crop that stands for a large frame. A power of two, from 2. */
   readonly minFlowScale?: number;
 }
@@ -29,7 +33,7 @@ export interface Stages {
 export const SOLVE = { segments: true, exemplars: true, temporal: true };
 
 export const PRESETS = {
-  fast: { ...SOLVE, network: "fast" },
+  fast: { ...SOLVE, network: "fast", patches: 40, colourNeighbours: 2 },
   balanced: { ...SOLVE, network: "balanced" },
   best: { ...SOLVE, network: "balanced", refined: true },
 } as const satisfies Record<string, Stages>;

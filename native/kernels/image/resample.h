@@ -94,12 +94,6 @@ inline void add_weighted(InOut<Plane> out, Plane in, Plane weight, int factor) {
   map_resampled(out, Resampled(weight, out.width, factor), [](Vec w, Vec sum, Vec x) { return sum + w * x; }, out, in);
 }
 
-inline void blend_by_map(Out<Plane> out, Plane from, Plane to, Plane amount, int factor) {
-  require_factor(factor);
-  const auto mix = [](Vec t, Vec a, Vec b) { return a + t * (b - a); };
-  map_resampled(out, Resampled(amount, out.width, factor), mix, from, to);
-}
-
 template <int... kLane>
 inline Vec sum_pairs(Vec first, Vec second, std::integer_sequence<int, kLane...>) {
   return __builtin_shufflevector(first, second, (2 * kLane)...) +
@@ -181,7 +175,6 @@ inline void pool(Out<Plane> out, Plane in, int step) {
 inline void register_resample(Registry& registry) {
   registry.add("resample", resample);
   registry.add("addWeighted", add_weighted);
-  registry.add("blendByMap", blend_by_map);
   registry.add("halve", halve);
   registry.add("doubleSize", double_size);
   registry.add("pool", pool);

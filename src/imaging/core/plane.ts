@@ -10,14 +10,22 @@ export interface Plane extends Size {
   readonly data: Float32Array;
 }
 
+/** An array that is in use, and the spare one that it is the start of. */
+interface Loan {
+  readonly data: Float32Array;
+  readonly room: Float32Array;
+}
+
 // Fresh memory costs more in page faults than most kernels cost in arithmetic, so planes are reused.
 const spare = new Map<number, Float32Array[]>();
-const scopes: Float32Array[][] = [];
+const scopes: Loan[][] = [];
 
 /** In floats. */
 const CACHE_LINE = 16;
 /** Smaller arrays are not worth aligning. */
 const MIN_ALIGNED = 4096;
+/** A plane may take a spare array that is up to this many times its size. */
+const MOST_SLACK = 3;
 
 /** Large ones start on a cache line, so that no vector has to be read from two. */
 export function alignedFloats(length: number): Float32Array {
@@ -27,11 +35,22 @@ export function alignedFloats(length: number): Float32Array {
   return room.subarray(skipped, skipped + length);
 }
 
+/** The smallest spare array that fits. Sizes follow the blur, and keeping arrays of each would fill the memory. */
+function takeSpare(length: number): Float32Array | undefined {
+  const exact = spare.get(length)?.pop();
+  if (exact || length < MIN_ALIGNED) return exact;
+  let best = MOST_SLACK * length;
+  for (const [size, arrays] of spare) if (size > length && size < best && arrays.length > 0) best = size;
+  return spare.get(best)?.pop();
+}
+
 /** A plane that may hold old values: for a kernel that writes every pixel. */
 export function scratchPlane({ width, height }: Size): Plane {
   const scope = scopes.at(-1);
-  const data = (scope && spare.get(width * height)?.pop()) ?? alignedFloats(width * height);
-  scope?.push(data);
+  const length = width * height;
+  const room = (scope && takeSpare(length)) ?? alignedFloats(length);
+  const data = room.length === length ? room : room.subarray(0, length);
+  scope?.push({ data, room });
   return { data, width, height };
 }
 
@@ -56,21 +75,22 @@ export function viewPlanes(data: Float32Array, { width, height }: Size): Plane[]
   }));
 }
 
-function addSpare(data: Float32Array): void {
-  if (spare.has(data.length)) spare.get(data.length)!.push(data);
-  else spare.set(data.length, [data]);
+function addSpare({ room }: Loan): void {
+  if (spare.has(room.length)) spare.get(room.length)!.push(room);
+  else spare.set(room.length, [room]);
 }
 
 /** Takes back a plane of the innermost `recycling` before that ends. Any other plane is left alone. */
 export function releasePlane({ data }: Pick<Plane, "data">): void {
-  const at = scopes.at(-1)?.indexOf(data) ?? -1;
+  const at = scopes.at(-1)?.findIndex((loan) => loan.data === data) ?? -1;
   if (at >= 0) addSpare(scopes.at(-1)!.splice(at, 1)[0]);
 }
 
 function closeScope(kept: readonly Plane[]): void {
-  for (const data of scopes.pop()!) {
-    if (kept.some((plane) => plane.data.buffer === data.buffer)) scopes.at(-1)?.push(data);
-    else addSpare(data);
+  const buffers = kept.map(({ data }) => data.buffer);
+  for (const loan of scopes.pop()!) {
+    if (buffers.includes(loan.data.buffer)) scopes.at(-1)?.push(loan);
+    else addSpare(loan);
   }
 }
 

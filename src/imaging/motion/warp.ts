@@ -9,6 +9,15 @@ export interface Flow {
 
 interface Kernels {
   warp(outs: readonly Plane[], planes: readonly Plane[], u: Plane, v: Plane, factor: number): void;
+  warpOver(
+    outs: readonly Plane[],
+    planes: readonly Plane[],
+    u: Plane,
+    v: Plane,
+    factor: number,
+    behind: readonly Plane[],
+    share: Plane,
+  ): void;
 }
 
 /**
@@ -23,4 +32,17 @@ export function warpAll(planes: readonly Plane[], flow: Flow, factor = 1, size: 
 
 export function warp(plane: Plane, flow: Flow, factor = 1): Plane {
   return warpAll([plane], flow, factor)[0];
+}
+
+/** Warps `planes`, and blends each over its plane `behind` by `share`, which has the flow's size. */
+export function warpOver(
+  planes: readonly Plane[],
+  flow: Flow,
+  factor: number,
+  behind: readonly Plane[],
+  share: Plane,
+): Plane[] {
+  const outs = behind.map(scratchPlane);
+  native<Kernels>().warpOver(outs, planes, flow.u, flow.v, factor, behind, share);
+  return outs;
 }

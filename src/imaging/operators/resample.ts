@@ -6,7 +6,6 @@ import { cutRegion } from "../core/regions.js";
 interface Kernels {
   resample(out: Plane, plane: Plane, stepX: number, stepY: number, gain: number): void;
   addWeighted(sum: Plane, plane: Plane, weight: Plane, factor: number): void;
-  blendByMap(out: Plane, from: Plane, to: Plane, amount: Plane, factor: number): void;
   halve(out: Plane, plane: Plane): void;
   doubleSize(out: Plane, plane: Plane): void;
   pool(out: Plane, plane: Plane, step: number): void;
@@ -70,12 +69,6 @@ export function resizeAntialiased(plane: Plane, size: Size): Plane {
 export function addWeighted(sum: Plane, plane: Plane, weight: Plane, factor: number): Plane {
   native<Kernels>().addWeighted(sum, plane, weight, factor);
   return sum;
-}
-
-/** `from` where `amount`, which is `factor` times smaller, is 0, and `to` where it is 1. */
-export function blendByMap(from: Plane, to: Plane, amount: Plane, factor: number, out = scratchPlane(from)): Plane {
-  native<Kernels>().blendByMap(out, from, to, amount, factor);
-  return out;
 }
 
 /** How many points (i, j) · step it takes to reach from one edge to the other. */

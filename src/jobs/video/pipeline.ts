@@ -182,7 +182,8 @@ export class Pipeline {
 
   async #findBlur(window: Window<Entry>): Promise<Entry> {
     const entry = window.items[window.at];
-    const { field, evidence } = await this.workers.run("blur", { near: this.#frameWindow(window) });
+    const task = { near: this.#frameWindow(window), maxPatches: this.settings.stages.patches };
+    const { field, evidence } = await this.workers.run("blur", task);
     return { ...entry, shared: { ...entry.shared, blur: field }, evidence };
   }
 

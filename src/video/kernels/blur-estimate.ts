@@ -18,7 +18,7 @@ export interface FrameBlur {
 }
 
 /** At each scale. The cost of reading a frame hardly grows with its size. */
-export const MAX_PATCHES = 112;
+const MAX_PATCHES = 112;
 /** A streak is nearly proportional to the shutter, so the motion is traced for this one and scaled. */
 const TRACED_SHUTTER = 0.7;
 

@@ -2,8 +2,8 @@
 import { scale as scaled } from "../../imaging/core/arithmetic.js";
 import { toLinear } from "../../imaging/core/linear-light.js";
 import { type Plane, recycling } from "../../imaging/core/plane.js";
-import { warpAll } from "../../imaging/motion/warp.js";
-import { blendByMap, halve } from "../../imaging/operators/resample.js";
+import { warpOver } from "../../imaging/motion/warp.js";
+import { halve } from "../../imaging/operators/resample.js";
 import type { Frame, FrameFormat } from "../frame/format.js";
 import { readChroma, readLuma } from "../frame/planes.js";
 import type { Track } from "./track.js";
@@ -26,9 +26,11 @@ export function ownLayers(frame: Frame, format: FrameFormat, withChroma: boolean
   return { fine, coarse: [halve(fine), ...(withChroma ? readChroma(frame.data, format) : [])] };
 }
 
+export const lumaOf = ({ fine, coarse }: Layers): Layers => ({ fine, coarse: coarse.slice(0, 1) });
+
 /** Warps `planes` along the track, which is `scale` times smaller. Occluded pixels are taken from `own`. */
 export function alignPlanes(planes: readonly Plane[], own: readonly Plane[], track: Track, scale: number): Plane[] {
-  return warpAll(planes, track, scale).map((plane, i) => blendByMap(own[i], plane, track.visible, scale, plane));
+  return warpOver(planes, track, scale, own, track.visible);
 }
 
 export function alignedLayers(frame: Frame, format: FrameFormat, track: Track, scale: number, own: Layers): Layers {

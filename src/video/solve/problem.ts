@@ -1,17 +1,22 @@
 // Gathers what the solve needs for one frame, at two scales: the fine one for detail, and the coarse one for colour
 // and for blur that is too long for a tile.
-import { multiply } from "../../imaging/core/arithmetic.js";
-import { createPlane, type Plane } from "../../imaging/core/plane.js";
-import { pool, shrink } from "../../imaging/operators/resample.js";
+import { isPositive, magnitude, multiply, ramp } from "../../imaging/core/arithmetic.js";
+import { createPlane, type Plane, recycling } from "../../imaging/core/plane.js";
+import { boxMax } from "../../imaging/operators/filters.js";
+import { pool, shrink, unpool } from "../../imaging/operators/resample.js";
 import { TILE_STEP, type TileProblem } from "../../imaging/solvers/tile-solve.js";
 import { findKernels, type KernelScene, type TileKernels } from "../kernels/kernels.js";
-import { alignedLayers, type Layers, ownLayers } from "../motion/alignment.js";
+import { alignedLayers, type Layers, lumaOf, ownLayers } from "../motion/alignment.js";
 import { trackExemplar } from "../motion/exemplar.js";
 import { findNeighbours, type Neighbourhood } from "../motion/neighbourhood.js";
 import type { FrameParams } from "../stages.js";
 import { exemplarWeight, tileEnergies } from "./exemplars.js";
 
 const TOLERANCE = 0.03;
+/** In pixels. A tile with a shorter streak is not changed. */
+const FAINTEST_STREAK = 0.4;
+/** In tiles. */
+const BLUR_REACH = 3;
 
 export interface FrameProblem {
   readonly own: Layers;
@@ -22,6 +27,14 @@ export interface FrameProblem {
   readonly coarse: TileProblem;
   /** Those of the fine problem. */
   readonly kernels: TileKernels;
+}
+
+/** At the size of the tracks: 1 as far from a blurred tile as any solve or the network looks, and 0 further away. */
+function nearBlur({ streaks }: TileKernels, { picture, scale }: KernelScene): Plane {
+  return recycling(() => {
+    const isBlurred = isPositive(ramp(magnitude(streaks.u, streaks.v), FAINTEST_STREAK, 1));
+    return unpool(boxMax(isBlurred, BLUR_REACH), picture, TILE_STEP / scale);
+  });
 }
 
 /**
@@ -37,42 +50,45 @@ export function buildProblem(near: Neighbourhood, params: FrameParams, latent?: 
   const close = stages.temporal ? neighbours : [];
   const supports = [...close, ...(exemplar ? [{ ...exemplar, offset: "exemplar" as const }] : [])];
   const own = ownLayers(frames[centre], format, !latent);
-  const layers = [own, ...supports.map(({ frame, track }) => alignedLayers(frame, format, track, scale, own))];
-  const energies = stages.exemplars ? layers.map(({ coarse }) => tileEnergies(coarse[0])) : undefined;
   const picture = scale > 1 ? shrink(own.coarse[0], scale / 2) : own.fine;
   const scene = { frame: frames[centre], neighbours, exemplar, picture, scale, isSharpened: Boolean(latent) };
+  const kernels = findKernels(scene, TILE_STEP, 1 + close.length, params);
+  const needed = nearBlur(kernels, scene);
+  const inColour = Math.min(supports.length, stages.colourNeighbours ?? Infinity);
+  const others = supports.map(({ frame, track }, i) => {
+    const shown = { ...track, visible: multiply(track.visible, needed) };
+    return alignedLayers(frame, format, shown, scale, i < inColour ? own : lumaOf(own));
+  });
+  const layers = [own, ...others];
+  const energies = stages.exemplars ? layers.map(({ coarse }) => tileEnergies(coarse[0])) : undefined;
 
-  const atScale = (shrinkage: number, channels: Plane[][]): TileProblem & { kernels: TileKernels } => {
-    const step = TILE_STEP * shrinkage;
-    const kernels = findKernels(scene, step, 1 + close.length, params);
+  const atScale = (shrinkage: number, channels: Plane[][], { paths, agreement }: TileKernels): TileProblem => {
     // A network weighs the frames' sharpness better itself, but it sees only the fine solves.
     const weighed = shrinkage === 1 && stages.network ? undefined : energies;
     const sharpness = weighed?.map((energy) => (shrinkage === 1 ? energy.fine : energy.coarse));
-    const priors = supports.map(({ track }, i) => {
-      const seen = pool(track.visible, step / scale);
+    const priors = supports.slice(0, channels[0].length - 1).map(({ track }, i) => {
+      const seen = pool(track.visible, (TILE_STEP * shrinkage) / scale);
       multiply(seen, seen, seen);
       return sharpness ? multiply(seen, exemplarWeight(sharpness[i + 1], sharpness[0])) : seen;
     });
     return {
       channels,
       latents: latent && [shrink(latent, shrinkage)],
-      priors: [createPlane(kernels.agreement, 1), ...priors],
-      paths: shrinkage === 1 ? kernels.paths : kernels.paths.map((value) => value / shrinkage),
+      priors: [createPlane(agreement, 1), ...priors],
+      paths: shrinkage === 1 ? paths : paths.map((value) => value / shrinkage),
       tolerance: TOLERANCE,
-      kernels,
     };
   };
 
-  const fine = atScale(1, [layers.map((layer) => layer.fine)]);
+  const coarseScene = inColour < supports.length ? { ...scene, exemplar: undefined } : scene;
+  const coarseKernels = findKernels(coarseScene, 2 * TILE_STEP, 1 + Math.min(inColour, close.length), params);
+  const coarse = own.coarse.map((_, channel) => layers.slice(0, 1 + inColour).map((layer) => layer.coarse[channel]));
   return {
     own,
-    aligned: new Map(supports.map(({ offset }, i) => [offset, layers[i + 1]])),
+    aligned: new Map(supports.map(({ offset }, i) => [offset, others[i]])),
     scene,
-    fine,
-    coarse: atScale(
-      2,
-      own.coarse.map((_, channel) => layers.map((layer) => layer.coarse[channel])),
-    ),
-    kernels: fine.kernels,
+    fine: atScale(1, [layers.map((layer) => layer.fine)], kernels),
+    coarse: atScale(2, coarse, coarseKernels),
+    kernels,
   };
 }

@@ -117,3 +117,12 @@ test("recycling reuses the planes that its result does not hold", () => {
     expect(scratchPlane(size).data).not.toBe(kept[0].data);
   });
 });
+
+test("a plane takes a somewhat larger spare array, which stays whole for its own size", () => {
+  const large = recycling(() => scratchPlane({ width: 301, height: 200 }).data);
+  const lent = (height) => recycling(() => scratchPlane({ width: 301, height }).data);
+  expect(lent(150).buffer === large.buffer).toBe(true);
+  expect(lent(150).length).toBe(301 * 150);
+  expect(lent(20).buffer === large.buffer).toBe(false);
+  expect(lent(200) === large).toBe(true);
+});

@@ -2,16 +2,8 @@ import { describe, test } from "vitest";
 import { boxMax, boxMean, gradient } from "../../../src/imaging/operators/filters.js";
 import { copyPlane } from "../../../src/imaging/core/plane.js";
 import { cutRegion, unfold } from "../../../src/imaging/core/regions.js";
-import {
-  addWeighted,
-  blendByMap,
-  enlargeSharply,
-  halve,
-  pool,
-  resample,
-  unpool,
-} from "../../../src/imaging/operators/resample.js";
-import { warpAll } from "../../../src/imaging/motion/warp.js";
+import { addWeighted, enlargeSharply, halve, pool, resample, unpool } from "../../../src/imaging/operators/resample.js";
+import { warpAll, warpOver } from "../../../src/imaging/motion/warp.js";
 import { at, AWKWARD_SIZES, expectAtEveryLevel, noisePlane, planeOf, sumOver } from "../../support/planes.js";
 
 function interpolated(plane, x, y, reach, weight) {
@@ -65,15 +57,11 @@ describe.each(AWKWARD_SIZES)("at %ix%i", (width, height) => {
     expectAtEveryLevel(() => resample(plane, size, step, step, 3), expected, 1e-4);
   });
 
-  test("small maps weigh and blend large planes", () => {
+  test("small maps weigh large planes", () => {
     const share = (x, y) => bilinear(map, x, y, 1 / 4);
     expectAtEveryLevel(
       () => addWeighted(copyPlane(plane), other, map, 4),
       like((x, y) => at(plane, x, y) + share(x, y) * at(other, x, y)),
-    );
-    expectAtEveryLevel(
-      () => blendByMap(plane, other, map, 4),
-      like((x, y) => (1 - share(x, y)) * at(plane, x, y) + share(x, y) * at(other, x, y)),
     );
   });
 
@@ -115,7 +103,7 @@ describe.each(AWKWARD_SIZES)("at %ix%i", (width, height) => {
     );
   });
 
-  test.each([0, 0.4, 30])("warp is bicubic when the flow varies by %f", (spread) => {
+  test.each([0, 0.4, 3, 30])("warp is bicubic when the flow varies by %f", (spread) => {
     const u = planeOf(map.width, map.height, (x, y) => 0.3 + spread * (at(map, x, y) - 0.5));
     const v = planeOf(map.width, map.height, (x, y) => spread * (at(map, y, x) - 0.5) - 0.15);
     const pulled = (source) =>
@@ -123,5 +111,12 @@ describe.each(AWKWARD_SIZES)("at %ix%i", (width, height) => {
         interpolated(source, x + 4 * bilinear(u, x, y, 1 / 4), y + 4 * bilinear(v, x, y, 1 / 4), 2, catmullRom),
       );
     expectAtEveryLevel(() => warpAll([plane, other], { u, v }, 4), [pulled(plane), pulled(other)], 1e-4);
+
+    const share = planeOf(map.width, map.height, (x, y) => (y % 4 < 2 ? at(map, x, y) : 0));
+    const warped = pulled(plane);
+    const blended = like(
+      (x, y) => at(other, x, y) + bilinear(share, x, y, 1 / 4) * (at(warped, x, y) - at(other, x, y)),
+    );
+    expectAtEveryLevel(() => warpOver([plane], { u, v }, 4, [other], share), [blended], 1e-4);
   });
 });

@@ -1,13 +1,14 @@
-import { describe, expect, test } from "vitest";
-import { subtract } from "../../../src/imaging/core/arithmetic.js";
+import { describe, expect, test, vi } from "vitest";
+import { maxAbs, multiply, subtract } from "../../../src/imaging/core/arithmetic.js";
 import { meanSquare } from "../../../src/imaging/core/metrics.js";
 import { readLuma } from "../../../src/video/frame/planes.js";
 import { gatherCandidates } from "../../../src/video/fusion/candidates.js";
-import { fuseCandidates } from "../../../src/imaging/nn/fusion/fuse.js";
+import { fuseCandidates, fuseWhereBlurred } from "../../../src/imaging/nn/fusion/fuse.js";
 import { fusionNetwork } from "../../../src/imaging/nn/fusion/network.js";
+import { boxMin } from "../../../src/imaging/operators/filters.js";
 import { buildProblem } from "../../../src/video/solve/problem.js";
 import { PRESETS } from "../../../src/video/stages.js";
-import { largestGap } from "../../support/planes.js";
+import { largestGap, planeOf } from "../../support/planes.js";
 import { film, gains, neighbourhoods, paramsOf, restored } from "../../support/video/footage.js";
 
 describe.each(["fast", "balanced"])("the %s model", (name) => {
@@ -21,6 +22,19 @@ describe.each(["fast", "balanced"])("the %s model", (name) => {
     const candidates = candidatesOf(film({ width: 427, height: 301 }));
     const model = fusionNetwork(name, "floats");
     expect(largestGap(fuseCandidates(model, candidates), fuseCandidates(model, candidates, 160))).toBeLessThan(1 / 255);
+  });
+
+  test("runs only where there is blur, and makes the same change there", () => {
+    const candidates = candidatesOf(film({ width: 427, height: 301 }));
+    const [length, ...rest] = candidates.context;
+    const inCorner = (size, scale) =>
+      planeOf(size.width, size.height, (x, y) => Number(x >= 320 / scale && y < 80 / scale));
+    const partly = { ...candidates, context: [multiply(length, inCorner(length, 4)), ...rest] };
+    const model = fusionNetwork(name, "floats");
+    const run = vi.fn(model.run);
+    const gap = subtract(fuseWhereBlurred({ ...model, run }, partly), fuseCandidates(model, partly));
+    expect(run.mock.calls.map(([{ size }]) => size)).toMatchObject([{ width: 176, height: 144 }]);
+    expect(maxAbs(multiply(gap, boxMin(inCorner(gap, 1), 2)))).toBeLessThan(1 / 255);
   });
 
   test("makes nearly the same change in bytes as in floats", () => {

@@ -1,10 +1,13 @@
 // The network weighs the candidate changes, pixel by pixel, and adds a little detail of its own.
-// Large frames go through in tiles, each with a margin that is thrown away.
+// Only the blurred parts go through it, in tiles, each with a margin that is thrown away.
 import { combine, ramp } from "../../core/arithmetic.js";
-import { createPlane, type Plane, recycling, scratchPlane, type Size } from "../../core/plane.js";
+import { cover } from "../../core/cover.js";
+import { createPlane, type Plane, recycling, type Size } from "../../core/plane.js";
 import { cutRegion, type Region } from "../../core/regions.js";
+import { grow, overlapOf, tilesOf, wholeOf } from "../../core/tiling.js";
 import { foldCandidates, mixCandidates } from "../folding.js";
-import { addWeighted, enlarge } from "../../operators/resample.js";
+import { boxMax } from "../../operators/filters.js";
+import { addWeighted, enlarge, shrink, shrunkSize } from "../../operators/resample.js";
 import { CONTEXT_SCALE, localLevels } from "./context.js";
 import type { FusionNetwork } from "./network.js";
 
@@ -17,11 +20,11 @@ export interface Candidates {
   readonly context: readonly Plane[];
 }
 
-/** Tile sides are multiples of this, since the network halves its input four times. */
-const ALIGNMENT = 16;
+/** Tiles are made of blocks with this side, since the network halves its input four times. */
+const BLOCK = 16;
 /** Large tiles waste less work on margins. Large frames get smaller ones, to bound the memory. */
 const longestTileSide = ({ width, height }: Size): number => (width * height > 1e6 ? 640 : 1280);
-const MARGIN = 48;
+const MARGIN_BLOCKS = 3;
 
 /** Luma varies about four times as much as its changes. */
 const LUMA_GAIN = 0.25;
@@ -29,28 +32,19 @@ const LUMA_GAIN = 0.25;
 /** The change fades in between these encoded blur lengths, which are half a pixel and one pixel. */
 const FAINTEST_BLUR = [0.05, 0.09] as const;
 
-const aligned = (length: number): number => Math.ceil(length / ALIGNMENT) * ALIGNMENT;
-
-/** Along one side: the range that is kept of each tile, and where the tile starts. All tiles are equally long. */
-function spans(length: number, longest: number): { from: number; kept: number; start: number; side: number }[] {
-  const count = Math.ceil(length / longest);
-  const step = aligned(length / count);
-  const side = Math.min(aligned(length), step + Math.min(count - 1, 2) * MARGIN);
-  return Array.from({ length: Math.ceil(length / step) }, (_, i) => ({
-    from: i * step,
-    kept: Math.min(step, length - i * step),
-    start: Math.max(0, Math.min(i * step - MARGIN, aligned(length) - side)),
-    side,
-  }));
-}
-
-function tiles({ width, height }: Size, longest: number): { tile: Region; kept: Region }[] {
-  return spans(height, longest).flatMap((y) =>
-    spans(width, longest).map((x) => ({
-      tile: { left: x.start, top: y.start, width: x.side, height: y.side },
-      kept: { left: x.from, top: y.from, width: x.kept, height: y.kept },
-    })),
-  );
+/** Cuts a region, given in blocks, into pieces of at most `longest` pixels. Each is run within its own tile. */
+function tiles(blocks: Region, size: Size, longest: number): { tile: Region; kept: Region }[] {
+  const inPixels = ({ left, top, width, height }: Region): Region => ({
+    left: left * BLOCK,
+    top: top * BLOCK,
+    width: width * BLOCK,
+    height: height * BLOCK,
+  });
+  return tilesOf(blocks, longest / BLOCK).map((part) => {
+    const piece = { ...part, left: blocks.left + part.left, top: blocks.top + part.top };
+    const tile = inPixels(grow(piece, MARGIN_BLOCKS, shrunkSize(size, BLOCK)));
+    return { tile, kept: overlapOf(inPixels(piece), wholeOf(size))! };
+  });
 }
 
 function cutContext(planes: readonly Plane[], tile: Region): Plane[] {
@@ -59,20 +53,21 @@ function cutContext(planes: readonly Plane[], tile: Region): Plane[] {
   return planes.map((plane) => cutRegion(plane, region));
 }
 
-/** The change to `luma`: the candidates' weighted sum, plus the network's detail. */
+/** The change to `luma`: the candidates' weighted sum, plus the network's detail. It is 0 outside the `blocks`. */
 export function fuseCandidates(
   network: FusionNetwork,
   { luma, changes, context }: Candidates,
   longestSide = longestTileSide(luma),
+  blocks = [wholeOf(shrunkSize(luma, BLOCK))],
 ): Plane {
-  const result = scratchPlane(luma);
+  const result = createPlane(luma);
   recycling(() => {
     const levels = localLevels(luma, changes[0]);
     // The mean is enlarged smoothly, since the network would take its steps for detail.
     const mean = enlarge(levels.mean, luma, CONTEXT_SCALE);
     const centred = combine(luma, LUMA_GAIN, mean, -LUMA_GAIN, mean);
     const source = { planes: [centred, ...changes], gain: levels.gain, stride: network.stride };
-    for (const { tile, kept } of tiles(luma, longestSide)) {
+    for (const { tile, kept } of blocks.flatMap((region) => tiles(region, luma, longestSide))) {
       const band = (top: number, height: number): Region => ({ ...tile, top: tile.top + top, height });
       recycling(() =>
         network.run({
@@ -92,6 +87,9 @@ export function fuseCandidates(
 export function fuseWhereBlurred(network: FusionNetwork, candidates: Candidates): Plane {
   return recycling(() => {
     const isBlurred = ramp(candidates.context[0], ...FAINTEST_BLUR);
-    return addWeighted(createPlane(candidates.luma), fuseCandidates(network, candidates), isBlurred, CONTEXT_SCALE);
+    // Enlarging spreads each weight to the next pixel.
+    const blocks = cover(shrink(boxMax(isBlurred, 1), BLOCK / CONTEXT_SCALE), MARGIN_BLOCKS);
+    const change = fuseCandidates(network, candidates, undefined, blocks);
+    return addWeighted(createPlane(change), change, isBlurred, CONTEXT_SCALE);
   });
 }
