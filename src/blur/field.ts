@@ -5,6 +5,7 @@ import { createPlane, type Plane, recycling, type Size } from "../imaging/core/p
 import { clamp } from "../imaging/core/tiling.js";
 import { nodeAt, type VectorGrid } from "./grid.js";
 import { againstBackground, classifyPlace, type LocalBlur } from "./local.js";
+import type { Picture } from "./picture.js";
 import { poolReadings } from "./pooling.js";
 import { PATCH_SIDE } from "./reader.js";
 import { type OtherView, patchSpacing, type Reading, readPatches } from "./readings.js";
@@ -130,7 +131,7 @@ function drawField(
  * The field uses its grid. `maxPatches` bounds the work.
  */
 export function estimateBlur(
-  picture: Plane,
+  picture: Picture,
   others: readonly OtherView[],
   motion: VectorGrid,
   maxPatches: number,

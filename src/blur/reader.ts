@@ -4,7 +4,7 @@ import { native } from "../imaging/core/addon.js";
 import { exponential } from "../imaging/core/arithmetic.js";
 import { rowsOf } from "../imaging/core/matrices.js";
 import { type Plane, recycling, scratchPlane } from "../imaging/core/plane.js";
-import { denseLayer, type Features } from "../imaging/nn/features.js";
+import { blankFeatures, denseLayer, type Features } from "../imaging/nn/features.js";
 import { onnxWeights } from "../imaging/nn/onnx-weights.js";
 import { DIRECTIONS, RINGS } from "./likelihood.js";
 
@@ -21,12 +21,17 @@ const TURNS = [
   [1, -1, 8],
 ];
 
-/**
- * A row for each patch, and a pixel for each direction; see native/kernels/deblur/blur_features.h. `corners` holds, for each
- * patch, its (left, top) in each picture. The first picture is the one that is read.
- */
-export function describePatches(pictures: readonly Plane[], corners: Float32Array): Features {
-  const out = scratchPlane({ width: DIRECTIONS * FEATURES, height: corners.length / 2 / pictures.length });
+/** A row for each patch, and a pixel for each direction; see native/kernels/deblur/blur_features.h. */
+export function blankPatchFeatures(patches: number): Features {
+  return blankFeatures({ width: DIRECTIONS, height: patches }, FEATURES);
+}
+
+/** `corners` holds, for each patch, its (left, top) in each picture. The first picture is the one that is read. */
+export function describePatches(
+  pictures: readonly Plane[],
+  corners: Float32Array,
+  out: Plane = blankPatchFeatures(corners.length / 2 / pictures.length),
+): Features {
   native<Kernels>().describePatches(out, pictures, corners);
   return { ...out, channels: FEATURES };
 }

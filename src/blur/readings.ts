@@ -4,10 +4,11 @@ import { rowsOf } from "../imaging/core/matrices.js";
 import { type Plane, recycling, type Size } from "../imaging/core/plane.js";
 import { clamp } from "../imaging/core/tiling.js";
 import { edgeEnergy } from "../imaging/operators/filters.js";
-import { halve, pool, shrunkSize } from "../imaging/operators/resample.js";
+import { pool } from "../imaging/operators/resample.js";
 import { nodeAt, type VectorGrid } from "./grid.js";
 import { type Likelihood, ringLength, RINGS } from "./likelihood.js";
-import { blurReader, describePatches, PATCH_SIDE } from "./reader.js";
+import { asPicture, type Picture } from "./picture.js";
+import { blankPatchFeatures, blurReader, describePatches, PATCH_SIDE } from "./reader.js";
 
 export interface Reading {
   /** The patch's centre, in the picture's pixels. */
@@ -22,9 +23,16 @@ export interface Reading {
 
 /** The same scene in another frame. */
 export interface OtherView {
-  readonly picture: Plane;
+  readonly picture: Picture;
   /** How far the scene has moved there. */
   readonly shift: VectorGrid;
+}
+
+/** A picture and the other views of it, all `scale` times smaller than at first. */
+interface Views {
+  readonly picture: Picture;
+  readonly others: readonly OtherView[];
+  readonly scale: number;
 }
 
 const COARSEST_SCALE = 8;
@@ -86,33 +94,54 @@ function tablesOf(likelihoods: Plane, lastRing: number, bias: number): Plane {
   return likelihoods;
 }
 
-function readScale(picture: Plane, others: readonly OtherView[], scale: number, maxPatches: number): Reading[] {
-  const spacing = patchSpacing(picture, maxPatches);
-  const places = patchStarts(picture.height, spacing).flatMap((top) =>
-    patchStarts(picture.width, spacing).map((left) => ({
-      left,
-      top,
-      x: scale * (left + PATCH_SIDE / 2),
-      y: scale * (top + PATCH_SIDE / 2),
-    })),
-  );
-  const corners = places.flatMap(({ left, top, x, y }) => [
-    left,
-    top,
-    ...others.flatMap(({ shift }) => {
-      const node = nodeAt(shift, x, y);
-      return [
-        inside(left + shift.u.data[node] / scale, picture.width),
-        inside(top + shift.v.data[node] / scale, picture.height),
-      ];
+/** The centre of the patch whose corner is `start`, in the pixels of the full-size picture. */
+const centreOf = (start: number, scale: number): number => scale * (start + PATCH_SIDE / 2);
+
+/** Fills `out` with the features of one row of patches. In the other views, each patch moves with the scene. */
+function describeRow(out: Plane, views: Views, lefts: readonly number[], top: number): void {
+  const { picture, others, scale } = views;
+  const moved = others.map(({ shift }) =>
+    lefts.map((left) => {
+      const node = nodeAt(shift, centreOf(left, scale), centreOf(top, scale));
+      return {
+        left: inside(left + shift.u.data[node] / scale, picture.width),
+        top: inside(top + shift.v.data[node] / scale, picture.height),
+      };
     }),
-  ]);
-  const pictures = [picture, ...others.map((other) => other.picture)];
-  const likelihoods = recycling(() => blurReader()(describePatches(pictures, Float32Array.from(corners))));
-  const share = Math.min(1, picture.data.length / (places.length * PATCH_SIDE ** 2));
-  const detail = recycling(() => pool(edgeEnergy(halve(picture)), PATCH_SIDE / 4));
+  );
+  const sources = [picture, ...others.map((other) => other.picture)];
+  const bands = [lefts.map((left) => ({ left, top })), ...moved].map((corners, i) => {
+    const tops = corners.map((corner) => corner.top);
+    const first = Math.max(0, Math.min(...tops));
+    const end = Math.min(picture.height, Math.max(...tops) + PATCH_SIDE);
+    return { corners, first, rows: sources[i].rows(first, end - first) };
+  });
+  const corners = lefts.flatMap((_, i) =>
+    bands.flatMap(({ corners, first }) => [corners[i].left, corners[i].top - first]),
+  );
+  describePatches(
+    bands.map(({ rows }) => rows),
+    Float32Array.from(corners),
+    out,
+  );
+}
+
+function readScale(views: Views, maxPatches: number): Reading[] {
+  const { picture, scale } = views;
+  const spacing = patchSpacing(picture, maxPatches);
+  const [lefts, tops] = [picture.width, picture.height].map((length) => patchStarts(length, spacing));
+  const places = tops.flatMap((top) => lefts.map((left) => ({ x: centreOf(left, scale), y: centreOf(top, scale) })));
+  const likelihoods = recycling(() => {
+    const features = blankPatchFeatures(places.length);
+    tops.forEach((top, row) => {
+      recycling(() => describeRow(rowsOf(features, row * lefts.length, lefts.length), views, lefts, top));
+    });
+    return blurReader()(features);
+  });
+  const share = Math.min(1, (picture.width * picture.height) / (places.length * PATCH_SIDE ** 2));
+  const detail = recycling(() => pool(edgeEnergy(picture.half), PATCH_SIDE / 4));
   const halfWeight = HALF_WEIGHT_ENERGY * mean(detail) + 1e-9;
-  const hasCoarser = scale < COARSEST_SCALE && isReadable(shrunkSize(picture, 2));
+  const hasCoarser = scale < COARSEST_SCALE && isReadable(picture.half);
   const bias = LENGTH_BIAS.perPixel * Math.min(scale, LENGTH_BIAS.side / Math.min(picture.width, picture.height));
   const tables = tablesOf(likelihoods, hasCoarser ? LAST_READABLE_RING : RINGS, bias);
   return places.map(({ x, y }, i) => {
@@ -123,12 +152,12 @@ function readScale(picture: Plane, others: readonly OtherView[], scale: number, 
 }
 
 /** `maxPatches` bounds the patches at each scale. A picture that is too small gives none. */
-export function readPatches(picture: Plane, others: readonly OtherView[], maxPatches: number): Reading[] {
+export function readPatches(picture: Picture, others: readonly OtherView[], maxPatches: number): Reading[] {
   const readings: Reading[] = [];
   for (let scale = 1; scale <= COARSEST_SCALE && isReadable(picture); scale *= 2) {
-    readings.push(...readScale(picture, others, scale, maxPatches));
-    picture = halve(picture);
-    others = others.map((other) => ({ ...other, picture: halve(other.picture) }));
+    readings.push(...readScale({ picture, others, scale }, maxPatches));
+    picture = asPicture(picture.half);
+    others = others.map((other) => ({ ...other, picture: asPicture(other.picture.half) }));
   }
   return readings;
 }

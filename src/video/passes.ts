@@ -1,4 +1,5 @@
 // Which passes each method and preset makes over the video.
+import type { Size } from "../imaging/core/plane.js";
 import { refocus } from "./defocus.js";
 import { MAX_REPEATS } from "./frame/repeats.js";
 import { latentFlowPass, refinePass } from "./fusion/refine.js";
@@ -20,16 +21,20 @@ export function passesOf(stages: Stages): readonly Pass[] {
   return stages.defocus && !method?.handlesDefocus ? [...passes, refocus] : passes;
 }
 
+/** In pixels. Every frame within reach is held in memory, so among larger ones the search stays close. */
+const LARGE_FRAME = 4e6;
+
 /** How many frames either side are searched for an exemplar. It takes a network to use one safely. */
-export function exemplarReachOf({ exemplars, temporal, network }: Stages): number {
-  return exemplars && temporal && network ? EXEMPLAR_REACH : 0;
+export function exemplarReachOf({ exemplars, temporal, network }: Stages, { width, height }: Size): number {
+  if (!exemplars || !temporal || !network) return 0;
+  return width * height > LARGE_FRAME ? POOLED_FRAMES : EXEMPLAR_REACH;
 }
 
 const passReachOf = (stages: Stages): number => passesOf(stages).reduce((sum, pass) => sum + pass.reach, REACH);
 
 /** A restored frame depends on this many distinct frames either side of it, and on nothing else. */
-export function distinctReachOf(stages: Stages): number {
-  return passReachOf(stages) + Math.max(POOLED_FRAMES, exemplarReachOf(stages));
+export function distinctReachOf(stages: Stages, size: Size): number {
+  return passReachOf(stages) + Math.max(POOLED_FRAMES, exemplarReachOf(stages, size));
 }
 
 /**

@@ -8,6 +8,8 @@
 // Each step returns a change to add to the frame, so pixels that need none keep their exact values.
 import { add, subtract } from "../imaging/core/arithmetic.js";
 import { createPlane, recycling } from "../imaging/core/plane.js";
+import { wholeOf } from "../imaging/core/tiling.js";
+import { inBands } from "./bands.js";
 import { applyChange, type Change, readLuma } from "./frame/planes.js";
 import { gatherCandidates } from "./fusion/candidates.js";
 import { fuseWhereBlurred } from "../imaging/nn/fusion/fuse.js";
@@ -48,23 +50,25 @@ function removeMotionBlur(window: FrameWindow, params: FrameParams): Change {
   return change;
 }
 
-/** Crops the black bars off, and shrinks the frames until their blur fits a tile. */
+/** Crops the black bars off, shrinks the frames until their blur fits a tile, and cuts them into bands if they are still large. */
 function solveAtWorkingSize(window: FrameWindow, params: FrameParams): Change {
   const scale = workingScale(window.format, params.length);
-  return atWorkingSize(window, { scale }, (view) => solveAndFuse(view, params));
+  return atWorkingSize(window, { scale }, (view) => inBands(view.format, (band) => solveAndFuse(view, params, band)));
 }
 
 /**
  * Aligns the neighbours and finds each tile's kernel (`buildProblem`), deconvolves the frames together with several
  * settings (`gatherCandidates`), and lets the fusion network weigh the results at each pixel.
  */
-export function solveAndFuse(near: Neighbourhood, params: FrameParams): Change {
+export function solveAndFuse(near: Neighbourhood, params: FrameParams, band = wholeOf(near.format)): Change {
   const { network } = params.stages;
-  const problem = recycling(() => buildProblem(near, params));
+  const problem = recycling(() => buildProblem(near, params, undefined, band));
   if (!network) return deconvolve(problem);
-  const input = readLuma(near.frames[near.centre].data, near.format);
-  const candidates = { luma: input, ...recycling(() => gatherCandidates(problem, params)) };
-  const luma = fuseWhereBlurred(fusionNetwork(network), candidates);
+  const luma = recycling(() => {
+    const input = readLuma(near.frames[near.centre].data, near.format, band);
+    const candidates = { luma: input, ...recycling(() => gatherCandidates(problem, params)) };
+    return fuseWhereBlurred(fusionNetwork(network), candidates);
+  });
   return { luma, chroma: chromaAfter(problem, luma) };
 }
 

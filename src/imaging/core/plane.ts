@@ -24,8 +24,8 @@ const scopes: Loan[][] = [];
 const CACHE_LINE = 16;
 /** Smaller arrays are not worth aligning. */
 const MIN_ALIGNED = 4096;
-/** A plane may take a spare array that is up to this many times its size. */
-const MOST_SLACK = 3;
+/** A plane may take a spare array that is less than this many times its size. */
+const MOST_SLACK = 2;
 
 /** Large ones start on a cache line, so that no vector has to be read from two. */
 export function alignedFloats(length: number): Float32Array {
@@ -35,13 +35,18 @@ export function alignedFloats(length: number): Float32Array {
   return room.subarray(skipped, skipped + length);
 }
 
-/** The smallest spare array that fits. Sizes follow the blur, and keeping arrays of each would fill the memory. */
+/**
+ * The smallest spare array that fits. Sizes follow the blur, and keeping arrays of each would fill the memory. So if none
+ * fits, one that is a little too small is dropped, for the new one to take its place.
+ */
 function takeSpare(length: number): Float32Array | undefined {
   const exact = spare.get(length)?.pop();
   if (exact || length < MIN_ALIGNED) return exact;
-  let best = MOST_SLACK * length;
-  for (const [size, arrays] of spare) if (size > length && size < best && arrays.length > 0) best = size;
-  return spare.get(best)?.pop();
+  const isNear = (size: number): boolean => Math.max(size / length, length / size) < MOST_SLACK;
+  const sizes = [...spare.keys()].filter((size) => isNear(size) && spare.get(size)!.length > 0).sort((a, b) => a - b);
+  const larger = sizes.find((size) => size > length);
+  const taken = spare.get(larger ?? sizes[0])?.pop();
+  return larger ? taken : undefined;
 }
 
 /** A plane that may hold old values: for a kernel that writes every pixel. */

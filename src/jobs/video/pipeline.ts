@@ -105,14 +105,15 @@ export class Pipeline {
 
   async *run(frames: AsyncIterable<Frame>): AsyncGenerator<RestoredFrame> {
     const { threads, stages } = this.settings;
+    const exemplarReach = exemplarReachOf(stages, this.format);
     const groups = nearWanted(
       groupRepeats(this.#unlessAborted(frames), this.format),
-      distinctReachOf(stages),
+      distinctReachOf(stages, this.format),
       ({ index, frames }) => frames.some((_, i) => this.#isWanted(index + i)),
     );
     let entries = mapAhead(windows(this.#share(groups), 0, 1), threads, (pair) => this.#findMotion(pair));
     entries = mapAhead(windows(entries, REACH, REACH), threads, (near) => this.#findBlur(near));
-    entries = withShot(entries, exemplarReachOf(stages));
+    entries = withShot(entries, exemplarReach);
     const passes = passesOf(stages);
     for (const [number, pass] of passes.entries()) entries = this.#runPass(entries, pass, number);
 
@@ -123,7 +124,7 @@ export class Pipeline {
       // No later frame reaches back further.
       const outdated = window.items[window.at - reach]?.latent;
       outdated?.pool.release(outdated.space);
-      if (done.push(window.items[window.at]) > Math.max(reach, exemplarReachOf(stages))) {
+      if (done.push(window.items[window.at]) > Math.max(reach, exemplarReach)) {
         const { shared, motionSpace } = done.shift()!;
         this.#bytes.release(shared.data);
         this.#motions.release(motionSpace);

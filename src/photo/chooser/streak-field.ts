@@ -1,5 +1,6 @@
 // The blur field of a single picture, and what undoing its straight streaks would change.
 import { estimateBlur } from "../../blur/field.js";
+import { asPicture } from "../../blur/picture.js";
 import { codedChange, toLinear } from "../../imaging/core/linear-light.js";
 import { createPlane, type Plane, recycling } from "../../imaging/core/plane.js";
 import type { Flow } from "../../imaging/motion/warp.js";
@@ -20,7 +21,7 @@ export function readStreakField(luma: Plane): StreakField {
   return recycling(() => {
     const still = createPlane(poolSize(luma, TILE_STEP));
     const motion = { u: still, v: still, left: 0, top: 0, step: TILE_STEP };
-    const { u, v, confidence } = estimateBlur(luma, [], motion, MAX_PATCHES).field;
+    const { u, v, confidence } = estimateBlur(asPicture(luma), [], motion, MAX_PATCHES).field;
     return { u, v, confidence };
   });
 }

@@ -3,6 +3,7 @@ import { add, combine, scale, subtract } from "../../imaging/core/arithmetic.js"
 import { rowsOf } from "../../imaging/core/matrices.js";
 import { copyPlane, type Plane, recycling, scratchPlane, type Size } from "../../imaging/core/plane.js";
 import { addToSamples, applyCurve, type Levels, readSamples } from "../../imaging/core/samples.js";
+import { wholeOf } from "../../imaging/core/tiling.js";
 import { halve, resample, shrink, shrunkSize } from "../../imaging/operators/resample.js";
 import { type FrameFormat, planeLayouts } from "./format.js";
 import { pqCurves } from "./pq.js";
@@ -85,18 +86,21 @@ export function readShrunkLuma(data: Uint8Array, format: FrameFormat, factor: nu
   return out;
 }
 
-export function readChroma(data: Uint8Array, format: FrameFormat): Plane[] {
+/** At half size. The `rows` are counted in luma's, and start at an even one. */
+export function readChroma(data: Uint8Array, format: FrameFormat, rows: Rows = wholeOf(format)): Plane[] {
   if (format.colour === "grey") return [];
   return recycling(() => {
     if (format.colour === "gbr") {
-      const planes = [0, 1, 2].map((index) => halve(readPlane(data, format, index)));
+      const planes = [0, 1, 2].map((index) => halve(readPlane(data, format, index, rows)));
       const luma = lumaOf(planes);
       return planes.slice(1).map((plane) => combine(plane, RGB_CHROMA_GAIN, luma, -RGB_CHROMA_GAIN));
     }
     const { x, y } = format.chromaShift;
-    const planes = [1, 2].map((index) => readPlane(data, format, index));
+    const stored = { top: rows.top >> y, height: Math.ceil(rows.height / 2 ** y) };
+    const planes = [1, 2].map((index) => readPlane(data, format, index, stored));
     if (x === 1 && y === 1) return planes;
-    return planes.map((plane) => resample(plane, shrunkSize(format, 2), 2 ** (1 - x), 2 ** (1 - y)));
+    const size = shrunkSize({ width: format.width, height: rows.height }, 2);
+    return planes.map((plane) => resample(plane, size, 2 ** (1 - x), 2 ** (1 - y)));
   });
 }
 

@@ -2,7 +2,7 @@
 import { cutRegion, type Region } from "../../imaging/core/regions.js";
 import { wholeOf } from "../../imaging/core/tiling.js";
 import { frameBytes, type FrameFormat, planeLayouts } from "../frame/format.js";
-import { mapNeighbourhood, type Neighbourhood, type SourceFrame } from "./neighbourhood.js";
+import { mapNeighbourhood, type Neighbour, type Neighbourhood, type SourceFrame } from "./neighbourhood.js";
 import type { PairMotion, Track } from "./track.js";
 
 /** The bounding box of the frames' pictures. */
@@ -17,6 +17,11 @@ export function pictureOf({ format, frames }: Pick<Neighbourhood, "format" | "fr
 
 export function isWhole(region: Region, format: FrameFormat): boolean {
   return region.width === format.width && region.height === format.height;
+}
+
+/** The frame, with its blur field placed from the corner of a region. */
+export function seenFrom({ blur, ...frame }: SourceFrame, { left, top }: Region): SourceFrame {
+  return { ...frame, blur: blur && { ...blur, left: blur.left - left, top: blur.top - top } };
 }
 
 function cropFrame(
@@ -37,31 +42,33 @@ function cropFrame(
       out.set(data.subarray(from, from + width * sampleBytes), offset + y * width * sampleBytes);
     }
   });
-  return {
-    data: out,
-    time,
-    heldUntil,
-    blur: blur && { ...blur, left: blur.left - region.left, top: blur.top - region.top },
-  };
+  return seenFrom({ data: out, time, heldUntil, blur }, region);
 }
 
 /**
- * The region may reach past the motion's planes, whose borders then repeat. Flow is smooth, so its corner is rounded.
+ * The region may reach past the track's planes, whose borders then repeat. Flow is smooth, so its corner is rounded.
  */
-export function cropMotion({ scale, forward, backward }: PairMotion, region: Region): PairMotion {
+function cropTrack({ u, v, visible, gain }: Track, scale: number, region: Region): Track {
   const small = {
     left: Math.round(region.left / scale),
     top: Math.round(region.top / scale),
     width: Math.ceil(region.width / scale),
     height: Math.ceil(region.height / scale),
   };
-  const crop = ({ u, v, visible, gain }: Track): Track => ({
-    u: cutRegion(u, small),
-    v: cutRegion(v, small),
-    visible: cutRegion(visible, small),
-    gain,
-  });
-  return { scale, forward: crop(forward), backward: crop(backward) };
+  return { u: cutRegion(u, small), v: cutRegion(v, small), visible: cutRegion(visible, small), gain };
+}
+
+export function cropMotion({ scale, forward, backward }: PairMotion, region: Region): PairMotion {
+  return { scale, forward: cropTrack(forward, scale, region), backward: cropTrack(backward, scale, region) };
+}
+
+/** Crops a neighbour's track and blur field, and leaves its pixels whole, since the track may lead out of the region. */
+export function cropNeighbour<Other extends Pick<Neighbour, "frame" | "track">>(
+  other: Other,
+  scale: number,
+  region: Region,
+): Other {
+  return { ...other, frame: seenFrom(other.frame, region), track: cropTrack(other.track, scale, region) };
 }
 
 /** The region's corner must lie on a sample of every plane, as that of `pictureOf` does. */

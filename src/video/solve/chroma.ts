@@ -34,7 +34,7 @@ interface LineFit {
 /** For each plane of `chroma`, its local line against `luma`, as in the guided filter (He et al. 2010). */
 function fitLines(luma: Plane, chroma: readonly Plane[]): LineFit[] {
   const covariance = (a: Plane, b: Plane, meanOfA: Plane, meanOfB: Plane): Plane =>
-    subtract(boxMean(multiply(a, b), 1), multiply(meanOfA, meanOfB));
+    recycling(() => subtract(boxMean(multiply(a, b), 1), multiply(meanOfA, meanOfB)));
   const mean = boxMean(luma, 1);
   const variance = covariance(luma, luma, mean, mean);
   return chroma.map((plane) =>
@@ -58,9 +58,9 @@ export function followLuma(picture: readonly Plane[], [luma, ...chroma]: readonl
   return recycling(() => {
     const local = (a: Plane, b: Plane): Plane => boxMean(multiply(a, b), RADIUS);
     const half = halve(made);
-    const share = ramp(divide(local(luma, half), local(luma, luma), EPSILON), 0, 1);
-    return fitLines(picture[0], picture.slice(1)).map(({ slope, unexplained }, i) => {
-      const rest = subtract(chroma[i], multiply(slope, luma));
+    const share = recycling(() => ramp(divide(local(luma, half), local(luma, luma), EPSILON), 0, 1));
+    return recycling(() => fitLines(picture[0], picture.slice(1))).map(({ slope, unexplained }, i) => {
+      const rest = recycling(() => subtract(chroma[i], multiply(slope, luma)));
       dropChromaNoise(rest);
       multiply(rest, ramp(unexplained, 0, LEAST_UNEXPLAINED), rest);
       return addProduct(multiply(rest, share, rest), slope, half);

@@ -2,11 +2,13 @@
 // and for blur that is too long for a tile.
 import { isPositive, magnitude, multiply, ramp } from "../../imaging/core/arithmetic.js";
 import { createPlane, type Plane, recycling } from "../../imaging/core/plane.js";
+import { wholeOf } from "../../imaging/core/tiling.js";
 import { boxMax } from "../../imaging/operators/filters.js";
 import { pool, shrink, unpool } from "../../imaging/operators/resample.js";
 import { TILE_STEP, type TileProblem } from "../../imaging/solvers/tile-solve.js";
 import { findKernels, type KernelScene, type TileKernels } from "../kernels/kernels.js";
 import { alignedLayers, type Layers, lumaOf, ownLayers } from "../motion/alignment.js";
+import { cropNeighbour, seenFrom } from "../motion/crop.js";
 import { trackExemplar } from "../motion/exemplar.js";
 import { findNeighbours, type Neighbourhood } from "../motion/neighbourhood.js";
 import type { FrameParams } from "../stages.js";
@@ -39,19 +41,32 @@ function nearBlur({ streaks }: TileKernels, { picture, scale }: KernelScene): Pl
 
 /**
  * With a `latent` frame in linear light, the problem is to improve that frame, in luma only. The motions must then have
- * been measured between latent frames.
+ * been measured between latent frames. Without one, the problem may cover only a `band` of whole rows.
  */
-export function buildProblem(near: Neighbourhood, params: FrameParams, latent?: Plane): FrameProblem {
+export function buildProblem(
+  near: Neighbourhood,
+  params: FrameParams,
+  latent?: Plane,
+  band = wholeOf(near.format),
+): FrameProblem {
   const { format, frames, motions, centre } = near;
   const { stages } = params;
   const scale = motions.at(0)?.scale ?? 2;
-  const neighbours = findNeighbours(near);
-  const exemplar = stages.temporal ? trackExemplar(near, scale) : undefined;
+  const neighbours = findNeighbours(near).map((neighbour) => cropNeighbour(neighbour, scale, band));
+  const far = stages.temporal ? trackExemplar(near, scale) : undefined;
+  const exemplar = far && cropNeighbour(far, scale, band);
   const close = stages.temporal ? neighbours : [];
   const supports = [...close, ...(exemplar ? [{ ...exemplar, offset: "exemplar" as const }] : [])];
-  const own = ownLayers(frames[centre], format, !latent);
+  const own = ownLayers(frames[centre], format, !latent, band);
   const picture = scale > 1 ? shrink(own.coarse[0], scale / 2) : own.fine;
-  const scene = { frame: frames[centre], neighbours, exemplar, picture, scale, isSharpened: Boolean(latent) };
+  const scene = {
+    frame: seenFrom(frames[centre], band),
+    neighbours,
+    exemplar,
+    picture,
+    scale,
+    isSharpened: Boolean(latent),
+  };
   const kernels = findKernels(scene, TILE_STEP, 1 + close.length, params);
   const needed = nearBlur(kernels, scene);
   const inColour = Math.min(supports.length, stages.colourNeighbours ?? Infinity);
