@@ -28,8 +28,8 @@ const LEAN = { segments: false, exemplars: false, temporal: true };
 
 export const EFFORTS: readonly Effort[] = [
   { name: "full", cost: 1, stages: { ...LEAN, network: "fast" }, shrinkage: 1, past: 2, patches: 28, readEvery: 3 },
-  { name: "half", cost: 0.3, stages: { ...LEAN, network: "fast" }, shrinkage: 2, past: 2, patches: 15, readEvery: 4 },
-  { name: "least", cost: 0.12, stages: LEAN, shrinkage: 2, past: 1, patches: 8, readEvery: 8 },
+  { name: "half", cost: 0.24, stages: { ...LEAN, network: "fast" }, shrinkage: 2, past: 2, patches: 15, readEvery: 4 },
+  { name: "least", cost: 0.13, stages: LEAN, shrinkage: 2, past: 1, patches: 8, readEvery: 8 },
 ];
 
 const MAX_FLOW_PIXELS = 40_000;

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import torch
+from muon import HAS_BFLOAT
 from torch import Tensor, nn
 
 from photo.common.layers import Unfold, conv, fold
@@ -10,7 +11,7 @@ from photo.common.learning import Split, learn, log_error
 from photo.common.sampler import Photos
 from photo.common.saving import save_network
 
-WIDTH, MODULES = 48, 4
+WIDTH, MODULES = 64, 5
 
 
 class IdentityModule(nn.Module):
@@ -40,7 +41,9 @@ class Cimm(nn.Module):
 
     def forward(self, noisy: Tensor) -> Tensor:
         features = self.enter(4 * noisy - 2).contiguous(memory_format=torch.channels_last)
-        noise: Tensor = self.leave(self.chain(features))
+        with torch.autocast("cpu", torch.bfloat16, enabled=HAS_BFLOAT and self.training):
+            features = self.chain(features)
+        noise: Tensor = self.leave(features.float())
         return noisy - noise
 
 
@@ -53,5 +56,5 @@ def train(photos: Split, folder: Path) -> None:
         noisy = clean + levels * torch.randn_like(clean)
         return log_error(model(torch.cat([noisy[:3].clamp(0, 1), noisy[3:5], noisy[5:].clamp(0, 1)])), clean, 1)
 
-    learn(model, loss_on, photos, 24_000)
+    learn(model, loss_on, photos, 70_000)
     save_network(model, {"noisy": 1}, ["clean"], folder / "cimm.onnx")

@@ -11,8 +11,10 @@ const MAX_AHEAD = 8;
 /** In frames: how long a level is held before a more expensive one is tried, at first and after many failed trials. */
 const HOLD_FRAMES = { first: 30, longest: 900 };
 const SETTLING_FRAMES = 12;
-/** The load below which the next effort up is tried. That one takes about three times as long. */
-const STEP_UP_LOAD = 0.3;
+/** The next effort up is tried only if its load should stay below this. A failed trial delays frames for a second. */
+const TRIAL_LOAD = 0.8;
+/** What a level's load is taken to be until its frames show otherwise. */
+const FIRST_LOAD = 0.3;
 
 /** Computes when each frame was due. A frame that waited in a pipe was due before it was read. */
 export class Schedule {
@@ -58,13 +60,19 @@ export class Governor {
       const failedTrial = this.#isOnTrial && this.#held < 3 * this.#holdFrames;
       this.#holdFrames = failedTrial ? Math.min(3 * this.#holdFrames, HOLD_FRAMES.longest) : HOLD_FRAMES.first;
       this.#moveTo(level + 1);
-    } else if (level > 0 && this.#held >= this.#holdFrames && this.#load < STEP_UP_LOAD) this.#moveTo(level - 1);
+    } else if (level > 0 && this.#held >= this.#holdFrames && this.#loadAbove < TRIAL_LOAD) this.#moveTo(level - 1);
+  }
+
+  /** The load to expect at the next effort up. */
+  get #loadAbove(): number {
+    const { level } = this;
+    return level === PASSTHROUGH ? this.#load : (this.#load * EFFORTS[level - 1].cost) / EFFORTS[level].cost;
   }
 
   #moveTo(level: number): void {
     this.#isOnTrial = level < this.level;
     this.level = level;
-    this.#load = STEP_UP_LOAD;
+    this.#load = FIRST_LOAD;
     this.#held = 0;
   }
 }

@@ -93,6 +93,19 @@ test("the governor steps down one level at a time, recovers, and tries a failing
   expect(Math.max(...levels)).toBe(1);
 });
 
+test.each([
+  [16, 1],
+  [10, 0],
+])("with %i ms a frame at half size, the governor tries no level above %i", (half, highest) => {
+  const governor = new Governor();
+  governor.start(60, 60);
+  const levels = Array.from({ length: 500 }, () => {
+    governor.note(governor.level, [4.2 * half, half][governor.level], 60);
+    return governor.level;
+  });
+  expect(Math.min(...levels)).toBe(highest);
+});
+
 test("a backlog counts as late, and a pause of the source does not", () => {
   const schedule = new Schedule();
   schedule.next(0, 40, 0);
