@@ -1,5 +1,6 @@
 // Estimates a photo's kernel, its noise and its white level.
 import type { Estimate } from "../deconvolution/blind/coarse-to-fine.js";
+import { verdictWithoutBlur } from "../deconvolution/blind/validation.js";
 import { impulse, KERNEL_NOISE_PER_PIXEL, rescaled, streakLength } from "../deconvolution/kernel.js";
 import { estimateNoise, type NoiseModel, noiseModel, noiseUnderBlur } from "../imaging/core/noise.js";
 import type { Plane } from "../imaging/core/plane.js";
@@ -42,7 +43,8 @@ export function estimatePhotoBlur(
   examples: readonly Plane[] = [],
 ): PhotoEstimate {
   const found: Estimate = given ? { kernel: given, verdict: "blurred" } : search(photo, method, examples);
-  const { kernel, verdict, kernelNoise = 0 } = found;
+  const { kernel, kernelNoise = 0 } = found;
+  const verdict = found.verdict === "sharp" ? verdictWithoutBlur(downscaledLuma(photo)) : found.verdict;
   const white = usedWhite(photo);
   const middle = lumaIn(photo, middleOf(photo, NOISE_SIDE), white);
   const seen =
@@ -51,7 +53,7 @@ export function estimatePhotoBlur(
     given || verdict !== "blurred"
       ? seen
       : Math.max(ESTIMATED_KERNEL_NOISE_GAIN * seen, KERNEL_NOISE_PER_PIXEL * streakLength(kernel), kernelNoise);
-  return { ...found, method, noise, white, noiseModel: noiseModel(middle, boxMean(middle, 2)) };
+  return { ...found, verdict, method, noise, white, noiseModel: noiseModel(middle, boxMean(middle, 2)) };
 }
 
 /** If the first method finds no blur, at least half must, since one alone may be wrong. */

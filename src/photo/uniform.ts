@@ -2,6 +2,7 @@
 import { deconvolveColours, inLight } from "../deconvolution/deconvolve.js";
 import { withPixelArea } from "../deconvolution/kernel.js";
 import type { SolveOptions } from "../deconvolution/problem.js";
+import { withoutRinging } from "../deconvolution/ringing.js";
 import { combine, mapPlane, scale } from "../imaging/core/arithmetic.js";
 import { estimateNoise } from "../imaging/core/noise.js";
 import { createPlane, type Plane } from "../imaging/core/plane.js";
@@ -21,6 +22,7 @@ export interface TileParams {
   readonly method: PhotoMethodId;
   readonly kernel: Plane;
   readonly isInLight?: boolean;
+  readonly removesRinging?: boolean;
   /** Without one, the solve is taken whole. */
   readonly mix?: Mix;
   readonly options: SolveOptions;
@@ -80,7 +82,11 @@ export function restoreTile(
   };
   const solve = (): Plane[] => {
     if (method.kind === "denoise") return denoiseColours(colours, method.denoise, params);
-    const step = params.isInLight ? inLight(method.step) : method.step;
+    const step = params.isInLight
+      ? inLight(method.step)
+      : params.removesRinging
+        ? withoutRinging(method.step)
+        : method.step;
     return deconvolveColours(colours, kernel, options, step, side > 1 ? recordedPixels(region, side) : undefined);
   };
   const restored = params.mix ? applyMix(params.mix, colours, region, kernel, solve) : solve();

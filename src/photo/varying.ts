@@ -1,5 +1,5 @@
 // A photo whose blur varies. The blur is estimated on a downscaled copy, and removed a tile at a time.
-import type { Verdict } from "../deconvolution/blind/validation.js";
+import { type Verdict, verdictWithoutBlur } from "../deconvolution/blind/validation.js";
 import { impulse, rescaled } from "../deconvolution/kernel.js";
 import { deconvolveLayers, type LayeredBlur, lengthOfField, reachOfField } from "../deconvolution/varying/layers.js";
 import { holdsWindow } from "../deconvolution/varying/local-spectra.js";
@@ -94,7 +94,7 @@ export function estimateField({ photo, method, exemplar, isThorough }: FieldSear
       ? { field: varying.findField(luma, noiseIn(luma), isThorough) }
       : guideBy(varying.match, exemplar!, photo, luma, white);
   const noise = noiseIn(scale(lumaOf(readColours(photo, middleOf(photo, 1024))), 1 / white));
-  const verdict = lengthOfField(found.field) > 0 ? "blurred" : "sharp";
+  const verdict = lengthOfField(found.field) > 0 ? "blurred" : verdictWithoutBlur(luma);
   return { ...found, verdict, field: { ...found.field, factor: downscaleFactor(photo) }, white, noise };
 }
 

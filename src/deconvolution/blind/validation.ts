@@ -22,6 +22,7 @@ const SHORT_SHAKE = 24;
 
 /** The highest `edgeSharpness` that a photo can have under a short shake, and under a long one. */
 const MAX_EDGE_SHARPNESS = { short: 0.45, long: 0.4 };
+const SOFT_EDGES = 0.35;
 const SPAN = 4;
 /** Limits on `contrastGain`. True kernels give up to 1.3, or 1.6 on print. Weaker evidence gets a lower limit. */
 const MAX_CONTRAST_GAIN = { faint: 1.22, short: 1.6, long: 2 };
@@ -49,6 +50,11 @@ export function edgeSharpness(picture: Plane): number {
     return Math.max(1e-16, (fourth - 6 * noise * second) / count + 3 * noise ** 2) ** 0.25;
   };
   return Math.min(...[1, width - 1, width, width + 1].map((step) => rise(step) / rise(SPAN * step)));
+}
+
+/** For a picture in which no blur was found. Only one with some sharp edges in every direction is called sharp. */
+export function verdictWithoutBlur(picture: Plane): Verdict {
+  return edgeSharpness(picture) < SOFT_EDGES ? "uncertain" : "sharp";
 }
 
 /** The factor by which deconvolution raises the picture's standard deviation. Ringing makes it large. */

@@ -1,7 +1,7 @@
 // A network weighs the solves at each pixel, down to leaving it alone. It works on a copy of the photo that is small
 // enough for its view to span the blur.
 import { STRONG_EVIDENCE } from "../../deconvolution/blind/coarse-to-fine.js";
-import { edgeSharpness, type Verdict } from "../../deconvolution/blind/validation.js";
+import { type Verdict, verdictWithoutBlur } from "../../deconvolution/blind/validation.js";
 import { rescaled, streakLength } from "../../deconvolution/kernel.js";
 import { holdsWindow } from "../../deconvolution/varying/local-spectra.js";
 import { clip, divide, dot, multiply, scale, subtract } from "../../imaging/core/arithmetic.js";
@@ -36,8 +36,6 @@ const SHAKE_LENGTHS = { shortest: 4, longest: 40 };
 const SHORTEST_SIDE = 160;
 /** Against the photo's own fine detail. Sharp photos that look streaked, such as of waves, reach 0.3. */
 const LEAST_AMOUNT = 0.45;
-/** A photo whose `edgeSharpness` is less than this is not called sharp. */
-const SOFT_EDGES = 0.35;
 /** A kernel has support if its evidence is this high, or is strong with a residual of this share of the change. */
 const ONE_BLUR = { evidence: 0.025, residual: 0.04 };
 /** The least cosine between the network's change and the solve's. */
@@ -103,7 +101,7 @@ export function chooseFor(photo: Raster, shake?: Shake): Choice | undefined {
     if (amount > LEAST_AMOUNT && shake && isOneBlur(candidates, change, shake)) return undefined;
     const trust = shake && trustIn(changes[SHAKE_SOLVE], change);
     const rest = trust ? subtract(change, multiply(trust, changes[SHAKE_SOLVE])) : change;
-    const verdict = amount > LEAST_AMOUNT ? "blurred" : edgeSharpness(luma) < SOFT_EDGES ? "uncertain" : "sharp";
+    const verdict = amount > LEAST_AMOUNT ? "blurred" : verdictWithoutBlur(luma);
     return { factor, trust, rest, verdict, field };
   });
 }

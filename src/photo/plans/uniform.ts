@@ -60,6 +60,8 @@ export async function planUniform(
     method: nonBlind,
     kernel,
     isInLight: found.isInLight,
+    // A method that is asked for by name gives its own result.
+    removesRinging: !id,
     mix: choice && sharedMix(choice),
     white: found.white,
     strength,
