@@ -3,7 +3,7 @@
 //   2. estimate one kernel for the whole scene, from its edges, its lamps or its print (`findShake`);
 //   3. if parts of it are clearly blurred in different ways, estimate a kernel for each (`planVarying`);
 //   4. otherwise let a network weigh the kernel's solves and those of local streaks (`choose`);
-//   5. deconvolve in tiles (`RestorationPlan.restoreTile`).
+//   5. deconvolve in tiles, and hide their seams (`inTiles`).
 //
 // The heavy steps are in steps.ts. They are called through `Workers.run`, so that the caller can spread them over threads.
 import { impulse } from "../deconvolution/kernel.js";
@@ -26,13 +26,16 @@ export async function planRestoration(
   const found = needsWhole ? undefined : await workers.run("separateScene", { photo });
   if (!found) return planScene({ workers, inputs, options });
   const plan = await planScene({ workers, inputs: { ...inputs, photo: workers.share(found.scene) }, options });
-  let restored: Raster | undefined;
-  const restoreTile: RestorationPlan["restoreTile"] = async (out, tile, progress) => {
-    restored ??= workers.share(found.scene);
-    await plan.restoreTile(restored, tile, progress);
-    await workers.run("putSceneBack", { out, restored, tile, layout: found.layout });
+  let scene: Raster | undefined;
+  const restored = (): Raster => (scene ??= workers.share(found.scene));
+  const finish = async (out: Raster): Promise<void> => {
+    await plan.finish(restored());
+    const { layout } = found;
+    await Promise.all(
+      plan.tiles.map((tile) => workers.run("putSceneBack", { out, restored: restored(), tile, layout })),
+    );
   };
-  return { ...plan, photo, restoreTile };
+  return { ...plan, photo, restoreTile: (_, tile, progress) => plan.restoreTile(restored(), tile, progress), finish };
 }
 
 async function planScene(job: Job): Promise<RestorationPlan> {

@@ -10,6 +10,7 @@ import { type Choice, chooseFor, type Mix } from "./chooser/choose.js";
 import { estimatePhotoBlur, type PhotoEstimate, selectEstimate } from "./estimate.js";
 import type { PhotoMethodId } from "./methods/registry.js";
 import { findScene, pasteScene, type SceneLayout } from "./scene.js";
+import { blendFringes, type Fringe } from "./seams.js";
 import { restoreTile, type TileParams } from "./uniform.js";
 import { blurVaries, costOfBestLines } from "./uniformity-test.js";
 import {
@@ -57,8 +58,10 @@ export function deconvolveTile(task: {
   tile: Region;
   params: TileParams;
   progress: Float32Array;
-}): void {
-  releasingPlanes(() => restoreTile(task.out, task.photo, task.tile, task.params, (done) => (task.progress[0] = done)));
+}): Fringe[] {
+  return releasingPlanes(() =>
+    restoreTile(task.out, task.photo, task.tile, task.params, (done) => (task.progress[0] = done)),
+  );
 }
 
 export function mixTile(task: { out: Raster; photo: Raster; tile: Region; mix: Mix; strength: number }): void {
@@ -77,8 +80,17 @@ export function estimateVarying(task: FieldSearch): FieldEstimate {
   return releasingPlanes(() => estimateField(task));
 }
 
-export function deconvolveFieldTile(task: { out: Raster; photo: Raster; tile: Region; params: FieldTileParams }): void {
-  releasingPlanes(() => restoreFieldTile(task.out, task.photo, task.tile, task.params));
+export function deconvolveFieldTile(task: {
+  out: Raster;
+  photo: Raster;
+  tile: Region;
+  params: FieldTileParams;
+}): Fringe[] {
+  return releasingPlanes(() => restoreFieldTile(task.out, task.photo, task.tile, task.params));
+}
+
+export function hideSeams({ out, fringes }: { out: Raster; fringes: readonly Fringe[] }): void {
+  releasingPlanes(() => blendFringes(out, fringes));
 }
 
 export function drawBlur(task: { photo: Raster; found: Drawable; uncertainty?: Plane }): Maps {

@@ -6,7 +6,7 @@ import { withoutRinging } from "../deconvolution/ringing.js";
 import { combine, mapPlane, scale } from "../imaging/core/arithmetic.js";
 import { estimateNoise } from "../imaging/core/noise.js";
 import { createPlane, type Plane } from "../imaging/core/plane.js";
-import { fromLumaChroma, type Raster, readColours, toLumaChroma, writeColours } from "../imaging/core/raster.js";
+import { fromLumaChroma, type Raster, readColours, toLumaChroma } from "../imaging/core/raster.js";
 import { pasteRegion, type Region } from "../imaging/core/regions.js";
 import { grow } from "../imaging/core/tiling.js";
 import { enlargedRegion } from "../imaging/motion/registration.js";
@@ -16,6 +16,7 @@ import type { Mix } from "./chooser/choose.js";
 import { downscaleFactor } from "./downscale.js";
 import type { DenoisingMethod } from "./methods/method.js";
 import { type PhotoMethodId, solverOf } from "./methods/registry.js";
+import { type Fringe, FRINGE, writeTile } from "./seams.js";
 
 export interface TileParams {
   /** A non-blind or a denoising method. */
@@ -60,18 +61,18 @@ function recordedPixels(region: Region, side: number): Plane {
   );
 }
 
-/** Restores one tile of `photo` into `out`, with a margin wide enough to hide the seams. */
+/** Restores one tile of `photo` into `out`. */
 export function restoreTile(
   out: Raster,
   photo: Raster,
   tile: Region,
   params: TileParams,
   onProgress?: (done: number) => void,
-): void {
+): Fringe[] {
   const { white, strength, structure, uncertainty, scale: side } = params;
   const method = solverOf(params.method);
   const kernel = side > 1 ? withPixelArea(params.kernel, side) : params.kernel;
-  const region = grow(tile, kernel.width + 16, photo);
+  const region = grow(tile, kernel.width + FRINGE, photo);
   const colours = readColours(photo, region).map((plane) => scale(plane, 1 / white, 0, plane));
   const options: SolveOptions = {
     ...params.options,
@@ -91,5 +92,5 @@ export function restoreTile(
   };
   const restored = params.mix ? applyMix(params.mix, colours, region, kernel, solve) : solve();
   const mixed = restored.map((plane, i) => combine(plane, strength * white, colours[i], (1 - strength) * white, plane));
-  writeColours(out, mixed, region, tile);
+  return writeTile(out, mixed, region, tile);
 }

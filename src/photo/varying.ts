@@ -16,7 +16,6 @@ import {
   readShrunk,
   toLumaChroma,
   usedWhite,
-  writeColours,
 } from "../imaging/core/raster.js";
 import type { Region } from "../imaging/core/regions.js";
 import { applyCurve } from "../imaging/core/samples.js";
@@ -30,6 +29,7 @@ import type { StreakField } from "./chooser/streak-field.js";
 import { downscaledLuma, downscaleFactor } from "./downscale.js";
 import type { VaryingByExemplarMethod } from "./methods/method.js";
 import { methodOfKind, type PhotoMethodId } from "./methods/registry.js";
+import { type Fringe, FRINGE, writeTile } from "./seams.js";
 
 /** A floor on the noise, for the error in any estimated field. */
 const MIN_NOISE = 0.004;
@@ -118,10 +118,10 @@ export interface FieldTileParams extends FieldEstimate {
   readonly strength: number;
 }
 
-/** Restores one tile of `photo` into `out`, with a margin wide enough to hide the seams. */
-export function restoreFieldTile(out: Raster, photo: Raster, tile: Region, params: FieldTileParams): void {
+/** Restores one tile of `photo` into `out`. */
+export function restoreFieldTile(out: Raster, photo: Raster, tile: Region, params: FieldTileParams): Fringe[] {
   const { field, guide, exemplar, white, noise, strength } = params;
-  const region = grow(tile, 2 * reachOfField(field) + 16, photo);
+  const region = grow(tile, 2 * reachOfField(field) + FRINGE, photo);
   const colours = readColours(photo, region).map((plane) => scale(plane, 1 / white, 0, plane));
   const moved = guide && exemplar && readMoved(exemplar, { flow: guide.flow, factor: field.factor }, region);
   const targets = moved && toLumaChroma(moved.map((plane, i) => applyCurve(plane, guide.tones[i])));
@@ -134,5 +134,5 @@ export function restoreFieldTile(out: Raster, photo: Raster, tile: Region, param
   const mixed = fromLumaChroma(sharp).map((plane, i) =>
     combine(plane, strength * white, colours[i], (1 - strength) * white),
   );
-  writeColours(out, mixed, region, tile);
+  return writeTile(out, mixed, region, tile);
 }

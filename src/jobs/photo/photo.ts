@@ -63,6 +63,7 @@ export async function deblurPhoto(input: string, output: string, options: PhotoO
             (tile, progress) => plan.restoreTile(out, tile, progress),
             (done) => onProgress?.(ESTIMATION_SHARE + (1 - ESTIMATION_SHARE) * done),
           );
+          await plan.finish(out);
         } else onProgress?.(1);
         await save(written, out);
         if (kernelFile)

@@ -8,6 +8,7 @@ import { tilesOf } from "../../imaging/core/tiling.js";
 import type { Mix } from "../chooser/choose.js";
 import type { PhotoMethodId } from "../methods/registry.js";
 import type { PhotoChoices } from "../methods/selection.js";
+import type { Fringe } from "../seams.js";
 import type * as steps from "../steps.js";
 
 export interface Workers {
@@ -41,6 +42,8 @@ export interface RestorationPlan {
   readonly tiles: readonly Region[];
   /** Slow methods write the share that is done to `progress`, which is shared memory. */
   restoreTile(out: Raster, tile: Region, progress: Float32Array): Promise<void>;
+  /** Completes `out`, once every tile is restored. */
+  finish(out: Raster): Promise<void>;
   draw(): Promise<Maps>;
 }
 
@@ -56,6 +59,20 @@ const TILE_SIDE = 640;
 /** Tiles grow with the blur's `reach`, so that their margins stay a small share of the work. */
 export function tilesFor(photo: Size, reach: number): Region[] {
   return tilesOf(photo, Math.max(TILE_SIDE, 12 * reach));
+}
+
+/** The part of a plan that restores the tiles with `solve`, and then hides their seams. */
+export function inTiles(
+  workers: Workers,
+  tiles: readonly Region[],
+  solve: (out: Raster, tile: Region, progress: Float32Array) => Promise<Fringe[]>,
+): Pick<RestorationPlan, "tiles" | "restoreTile" | "finish"> {
+  const fringes = tiles.map((): Fringe[] => []);
+  return {
+    tiles,
+    restoreTile: async (out, tile, progress) => void (fringes[tiles.indexOf(tile)] = await solve(out, tile, progress)),
+    finish: (out) => workers.run("hideSeams", { out, fringes: fringes.flat() }),
+  };
 }
 
 export function sharedPlane({ width, height }: Size): Plane {

@@ -7,7 +7,7 @@ import type { PhotoEstimate } from "../estimate.js";
 import { PHOTO_PRESETS, type PhotoMethodId, photoMethods, type PhotoPreset, solverOf } from "../methods/registry.js";
 import { presetOf } from "../methods/selection.js";
 import type { TileParams } from "../uniform.js";
-import { type Job, type RestorationPlan, sharedMix, sharedPlane, tilesFor } from "./plan.js";
+import { inTiles, type Job, type RestorationPlan, sharedMix, sharedPlane, tilesFor } from "./plan.js";
 
 /** On a larger photo `vem` would triple the time, so the default preset becomes `fast`. */
 const MAX_BALANCED_PIXELS = 6e6;
@@ -86,8 +86,9 @@ export async function planUniform(
     kernel,
     warning: found.verdict === "blurred" ? named?.warningFor?.(kernel) : undefined,
     blurLength: streakLength(kernel),
-    tiles: tilesFor(photo, kernel.width / 2),
-    restoreTile: (out, tile, progress) => workers.run("deconvolveTile", { out, photo, tile, params, progress }),
+    ...inTiles(workers, tilesFor(photo, kernel.width / 2), (out, tile, progress) =>
+      workers.run("deconvolveTile", { out, photo, tile, params, progress }),
+    ),
     draw: () => workers.run("drawBlur", { photo, found: kernel, uncertainty }),
   };
 }

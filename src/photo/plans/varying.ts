@@ -4,7 +4,7 @@ import { lengthOfField, reachOfField } from "../../deconvolution/varying/layers.
 import { impulse } from "../../deconvolution/kernel.js";
 import type { Choice } from "../chooser/choose.js";
 import type { PhotoMethodId } from "../methods/registry.js";
-import { type Job, type RestorationPlan, sharedMix, tilesFor } from "./plan.js";
+import { inTiles, type Job, type RestorationPlan, sharedMix, tilesFor } from "./plan.js";
 
 export async function planVarying(
   { workers, inputs: { photo, exemplar }, options }: Job,
@@ -22,8 +22,9 @@ export async function planVarying(
     photo,
     verdict: found.verdict,
     blurLength: found.verdict === "blurred" ? lengthOfField(found.field) : 0,
-    tiles: tilesFor(photo, reachOfField(found.field)),
-    restoreTile: (out, tile) => workers.run("deconvolveFieldTile", { out, photo, tile, params }),
+    ...inTiles(workers, tilesFor(photo, reachOfField(found.field)), (out, tile) =>
+      workers.run("deconvolveFieldTile", { out, photo, tile, params }),
+    ),
     draw: () => workers.run("drawBlur", { photo, found }),
   };
 }
@@ -38,6 +39,7 @@ export function planLocalStreaks({ workers, inputs: { photo }, options }: Job, c
     blurLength: choice?.verdict === "blurred" ? choice.factor * medianLength(choice.field) : 0,
     tiles: tilesFor(photo, 0),
     restoreTile: (out, tile) => workers.run("mixTile", { out, photo, tile, mix: mix!, strength: options.strength }),
+    finish: () => Promise.resolve(),
     draw: () => workers.run("drawBlur", { photo, found: choice?.field ?? impulse() }),
   };
 }
