@@ -1,10 +1,9 @@
 // The native kernels on one thread: beside their peers, and at each vector level.
-import { execFileSync } from "node:child_process";
 import { existsSync, mkdirSync, readFileSync } from "node:fs";
 import { basename, join } from "node:path";
-import { atSimdLevel, hasByteProducts, supportedSimdLevels } from "../src/imaging/core/addon.js";
+import { atSimdLevel, supportedSimdLevels } from "../src/imaging/core/addon.js";
 import { mapPlane } from "../src/imaging/core/arithmetic.js";
-import { dotRows, eigensystem, rowsOf } from "../src/imaging/core/matrices.js";
+import { dotRows, eigensystem } from "../src/imaging/core/matrices.js";
 import { createPlane, recycling, type Size } from "../src/imaging/core/plane.js";
 import { seededRandom, uniformPlane } from "../src/imaging/core/random.js";
 import { readSamples } from "../src/imaging/core/samples.js";
@@ -13,17 +12,15 @@ import { type Flow, warp } from "../src/imaging/motion/warp.js";
 import { convolve, COSINE_BANK } from "../src/imaging/operators/filter-bank.js";
 import { boxMax, boxMean, gaussian } from "../src/imaging/operators/filters.js";
 import { fft } from "../src/imaging/operators/fourier.js";
-import { enlarge, halve, shrink, shrunkSize } from "../src/imaging/operators/resample.js";
+import { enlarge, halve, shrink } from "../src/imaging/operators/resample.js";
 import { solveTiles, transformTiles } from "../src/imaging/solvers/tile-solve.js";
-import { packageFile } from "../src/package-root.js";
 import { readLuma } from "../src/video/frame/planes.js";
-import { CONTEXT_SCALE } from "../src/imaging/nn/fusion/context.js";
-import { type FusionJob, fusionNetwork, type Precision } from "../src/imaging/nn/fusion/network.js";
 import { NO_EXPOSURE } from "../src/video/kernels/shutter.js";
 import { estimateMotion, flowScale } from "../src/video/motion/motion.js";
 import { neighbourhoodOf } from "../src/video/motion/neighbourhood.js";
 import { buildProblem } from "../src/video/solve/problem.js";
-import { type Model, PRESETS } from "../src/video/stages.js";
+import { PRESETS } from "../src/video/stages.js";
+import { runPython } from "./python.js";
 import { bestMilliseconds, dataPath, ffmpeg, printTable, readClip } from "./support.js";
 import type { Baseline } from "./video/speed.js";
 
@@ -37,21 +34,6 @@ interface PeerTimes {
 const FLOW_SCALE = 2;
 const FLOW_OPTIONS = { blurred: true };
 const TILES = 16;
-
-/** Installs the peers from PyPI into .venv, the first time. */
-function timePeers(pairs: readonly string[]): PeerTimes {
-  const python = packageFile(".venv/bin/python");
-  if (!existsSync(python)) execFileSync("python3", ["-m", "venv", packageFile(".venv")]);
-  execFileSync(python, ["-m", "pip", "install", "--quiet", "-r", packageFile("bench/requirements.txt")], {
-    stdio: "pipe",
-  });
-  return JSON.parse(
-    execFileSync(python, [packageFile("bench/peers.py"), ...pairs], {
-      encoding: "utf8",
-      env: { ...process.env, OPENBLAS_NUM_THREADS: "1" },
-    }),
-  ) as PeerTimes;
-}
 
 function endPointError({ u, v }: Flow, truthPath: string): number | undefined {
   if (!existsSync(truthPath)) return undefined;
@@ -112,37 +94,12 @@ function planeKernels(): Record<string, () => unknown> {
   };
 }
 
-/** In milliseconds, on a 720p frame whose candidates are folded already. */
-function timeNetwork(model: Model, planes: number, precision: Precision): number {
-  const network = fusionNetwork(model, precision);
-  const { stride } = network;
-  const size = { width: 1280, height: 720 };
-  const channels = planes * stride ** 2;
-  const folded = createPlane({ width: (size.width / stride) * channels, height: size.height / stride }, 0.1);
-  const job: FusionJob = {
-    size,
-    context: Array.from({ length: 12 }, () => createPlane(shrunkSize(size, CONTEXT_SCALE), 0.1)),
-    read: (top, height) => ({ ...rowsOf(folded, top / stride, height / stride), channels }),
-    wanted: { top: 0, height: size.height },
-    write: () => undefined,
-  };
-  return bestMilliseconds(() => network.run(job), 6);
-}
-
-function networkTimes({ kernels }: PeerTimes): (readonly [string, readonly number[]])[] {
-  const precisions: Precision[] = hasByteProducts() ? ["floats", "bytes"] : ["floats"];
-  return precisions.flatMap((precision) => [
-    [`the \`fast\` network, in ${precision}`, [timeNetwork("fast", 8, precision), kernels.fast]] as const,
-    [`the \`balanced\` network, in ${precision}`, [timeNetwork("balanced", 12, precision), kernels.balanced]] as const,
-  ]);
-}
-
 function comparePeers(folder: string, baseline: Baseline): void {
   const frames = join(folder, "720p");
   mkdirSync(frames);
   ffmpeg("-i", baseline.clip, "-frames:v", "2", "-start_number", "10", join(frames, "frame%d.png"));
   const pairs = [frames, dataPath("flow/rubberwhale"), dataPath("flow/urban2")].filter((pair) => pair !== undefined);
-  const peers = timePeers(pairs);
+  const peers = runPython("peers.py", pairs) as PeerTimes;
   const cell = ({ milliseconds, error }: PeerTimes["flow"][number]): string =>
     `${milliseconds.toFixed(1)} ms${error === undefined ? "" : `, error ${error.toFixed(2)} px`}`;
   const rows = pairs.map((pair, i) => {
@@ -156,14 +113,10 @@ function comparePeers(folder: string, baseline: Baseline): void {
   });
   const tile = fftMicroseconds();
   rows.push(["64x64 FFT", `${tile.toFixed(2)} µs`, `${peers.fft.toFixed(2)} µs`, (peers.fft / tile).toFixed(1)]);
-  const times = [
-    ...Object.entries(planeKernels()).map(
-      ([name, work]) => [name, [bestMilliseconds(() => recycling(() => void work())), peers.kernels[name]]] as const,
-    ),
-    ...networkTimes(peers),
-  ];
-  for (const [name, both] of times)
+  for (const [name, work] of Object.entries(planeKernels())) {
+    const both = [bestMilliseconds(() => recycling(() => void work())), peers.kernels[name]];
     rows.push([name, ...both.map((time) => `${time.toPrecision(3)} ms`), (both[1] / both[0]).toFixed(1)]);
+  }
   printTable("Beside their peers", ["", "ours", "theirs", "times as fast"], rows);
 }
 

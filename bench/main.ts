@@ -4,6 +4,7 @@ import { availableParallelism, cpus, tmpdir } from "node:os";
 import { join } from "node:path";
 import { simdLevel } from "../src/imaging/core/addon.js";
 import { benchKernels } from "./kernels.js";
+import { benchNetworks } from "./networks.js";
 import { benchMerging } from "./photo/merging.js";
 import { benchPhotoMethods } from "./photo/methods.js";
 import { benchOwnTasks } from "./photo/own-tasks.js";
@@ -17,6 +18,7 @@ import { benchLongVideo } from "./video/long-video.js";
 import { benchMethods } from "./video/methods.js";
 import { benchProfile } from "./video/profile.js";
 import { benchQuality, benchStages } from "./video/quality.js";
+import { benchScaling } from "./video/scaling.js";
 import { benchSoak } from "./video/soak.js";
 import { type Baseline, benchSpeed, benchThreads, measureBaseline } from "./video/speed.js";
 
@@ -29,6 +31,7 @@ const parts: Record<string, (folder: string) => Promise<void>> = {
   profile: async () => benchProfile(await baseline()),
   threads: async () => benchThreads(await baseline()),
   kernels: async (folder) => benchKernels(folder, await baseline()),
+  networks: () => Promise.resolve(benchNetworks()),
   stills: async (folder) => benchPhotos(folder, (await baseline()).seconds),
   "real-photos": benchRealPhotos,
   "photo-methods": benchPhotoMethods,
@@ -42,6 +45,7 @@ const parts: Record<string, (folder: string) => Promise<void>> = {
   live: async () => benchLive(await baseline()),
   soak: benchSoak,
   "long-jobs": async (folder) => benchLongJobs(folder, await baseline()),
+  scaling: async (folder) => benchScaling(folder, await baseline()),
   memory: () => benchLongVideo(),
 };
 

@@ -1,4 +1,4 @@
-"""Times OpenCV, SciPy, NumPy and ONNX Runtime on one thread, and prints JSON for bench/kernels.ts.
+"""Times OpenCV, SciPy and NumPy on one thread, and prints JSON for bench/kernels.ts.
 
 Each argument is a folder with frame10.png, frame11.png and, if the truth is known, flow10.flo.
 """
@@ -11,7 +11,6 @@ from pathlib import Path
 
 import cv2
 import numpy as np
-import onnxruntime
 import scipy.fft
 
 
@@ -36,17 +35,6 @@ def time_fft() -> float:
     return 1e6 * min(timeit.repeat(lambda: scipy.fft.rfft2(tiles), number=1, repeat=300)) / len(tiles)
 
 
-def network(name: str, planes: int, stride: int) -> Callable[[], object]:
-    options = onnxruntime.SessionOptions()
-    options.intra_op_num_threads = 1
-    # It would warn of the ranges, which the graph does not use.
-    options.log_severity_level = 3
-    session = onnxruntime.InferenceSession(Path(__file__).parents[1] / "models/video" / f"{name}.onnx", options)
-    shapes = {"folded": (1, planes * stride**2, 720 // stride, 1280 // stride), "context": (1, 12, 180, 320)}
-    inputs = {key: np.full(shape, 0.1, np.float32) for key, shape in shapes.items()}
-    return lambda: session.run(None, inputs)
-
-
 def time_kernels() -> dict[str, float]:
     """Milliseconds on a 720p plane of floats. The names are those in bench/kernels.ts."""
     random = np.random.default_rng(1)
@@ -66,8 +54,6 @@ def time_kernels() -> dict[str, float]:
         "eight 3x3 filters": lambda: [cv2.filter2D(plane, -1, bank[i : i + 3, :3], out) for i in range(8)],
         "4096x64 by 64x64": lambda: patches @ bank.T,
         "eigenvectors of 64x64": lambda: np.linalg.eigh(symmetric),
-        "fast": network("fast", 8, 4),
-        "balanced": network("balanced", 12, 2),
     }
     return {name: 1e3 * min(timeit.repeat(kernel, number=1, repeat=30)) for name, kernel in kernels.items()}
 

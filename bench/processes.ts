@@ -29,10 +29,20 @@ export function residentMegabytes(pid: number): number {
   return (Number(/^VmRSS:\s*(\d+)/m.exec(readProc(pid, "status"))?.[1] ?? 0) * 1024) / 1e6;
 }
 
+/** Of a process or one of its threads; or of all its children that have ended. 0 once it has ended itself. */
+export function cpuSeconds(pid: number, file = "stat", whose: "own" | "children" = "own"): number {
+  const fields = readProc(pid, file).split(") ").at(1)?.split(" ");
+  const first = whose === "own" ? 11 : 13;
+  return fields ? (Number(fields[first]) + Number(fields[first + 1])) / 100 : 0;
+}
+
+export function childrenOf(pid: number): number[] {
+  return readProc(pid, `task/${pid}/children`).split(" ").filter(Boolean).map(Number);
+}
+
 /** Of its children together. */
 export function childrenMegabytes(pid: number): number {
-  const children = readProc(pid, `task/${pid}/children`).split(" ").filter(Boolean).map(Number);
   // Until a new child has become ffmpeg, it shows its parent's memory.
-  const started = children.filter((child) => readProc(child, "cmdline") !== readProc(pid, "cmdline"));
+  const started = childrenOf(pid).filter((child) => readProc(child, "cmdline") !== readProc(pid, "cmdline"));
   return started.reduce((sum, child) => sum + residentMegabytes(child), 0);
 }

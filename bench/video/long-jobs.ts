@@ -2,13 +2,40 @@
 import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
 import { join } from "node:path";
+import { setTimeout } from "node:timers/promises";
+import { Redis } from "ioredis";
 import { deblurVideo } from "../../src/index.js";
 import { finished, unsmear } from "../processes.js";
 import type { Baseline } from "./speed.js";
 import { ffmpeg, printTable, seconds } from "../support.js";
 
 const LENGTH = 20;
+const HOUR = 3600;
+const SEGMENT = 5;
 const PORT = "47312";
+
+/** The seconds that a submitter takes to queue an hour of video, with no worker. The queue is then emptied. */
+async function timeToQueue(clip: string, folder: string, queue: readonly string[]): Promise<number> {
+  const [small, hour] = ["small.mp4", "hour.mp4"].map((name) => join(folder, name));
+  ffmpeg("-i", clip, "-crf", "45", small);
+  ffmpeg("-stream_loop", String(HOUR / LENGTH - 1), "-i", small, "-c", "copy", hour);
+  const redis = new Redis(queue[1]);
+  const submitter = unsmear("video", hour, ...queue, "--segment-seconds", String(SEGMENT));
+  const ended = once(submitter, "close");
+  try {
+    return await seconds(async () => {
+      while ((await redis.llen("bull:unsmear:wait")) < HOUR / SEGMENT) {
+        if (submitter.exitCode !== null) throw new Error("The submitter ended before it had queued every segment.");
+        await setTimeout(50);
+      }
+    });
+  } finally {
+    submitter.kill();
+    await ended;
+    await redis.flushdb();
+    redis.disconnect();
+  }
+}
 
 export async function benchLongJobs(folder: string, baseline: Baseline): Promise<void> {
   const [input, output] = ["long.mp4", "long-sharp.mp4"].map((name) => join(folder, name));
@@ -37,10 +64,12 @@ export async function benchLongJobs(folder: string, baseline: Baseline): Promise
       return time(...queue);
     };
     try {
+      const queueing = await timeToQueue(input, folder, queue);
       const one = await withOneMore();
       const two = await withOneMore();
       rows.push(["two one-thread workers' speed, against one's", one / two]);
       rows.push(["those two workers' time, against a run with no queue", two / whole]);
+      rows.push(["one worker's time for an hour of video, against queueing it", (one * HOUR) / LENGTH / queueing]);
     } finally {
       for (const process of started.reverse()) process.kill();
     }

@@ -10,7 +10,7 @@ import { QUIET_ARGS } from "../../src/media/ffmpeg/arguments.js";
 import { findFfmpeg } from "../../src/media/ffmpeg/ffmpeg.js";
 import { run } from "../../src/media/ffmpeg/process.js";
 import { packageFile } from "../../src/package-root.js";
-import { childrenMegabytes, readProc, residentMegabytes } from "../processes.js";
+import { childrenMegabytes, cpuSeconds, residentMegabytes } from "../processes.js";
 
 interface Clip {
   readonly width: number;
@@ -49,11 +49,7 @@ async function render(path: string, { width, height, frames, hdr }: Clip): Promi
   if (status !== 0) throw new Error(log);
 }
 
-/** The CPU time of all that this process has started and seen end. */
-function childrenCpuSeconds(): number {
-  const fields = readProc(process.pid, "stat").split(") ")[1].split(" ");
-  return (Number(fields[13]) + Number(fields[14])) / 100;
-}
+const childrenCpuSeconds = (): number => cpuSeconds(process.pid, "stat", "children");
 
 async function measure(folder: string, clip: Clip, flags: readonly string[]): Promise<Cost> {
   const input = join(mkdtempSync(join(folder, "clip-")), "in.mp4");
