@@ -39,7 +39,8 @@ export function blendFringes(out: Raster, fringes: readonly Fringe[]): void {
     const { left, top, width, height } = within(tile, strip);
     recycling(() => {
       const share = mapPlane(strip, (i) => {
-        const [x, y] = [(i % strip.width) + 0.5, Math.floor(i / strip.width) + 0.5];
+        const x = (i % strip.width) + 0.5;
+        const y = Math.floor(i / strip.width) + 0.5;
         return 0.5 * (1 - Math.max(left - x, x - left - width, top - y, y - top - height) / FRINGE);
       });
       const theirs = readColours(out, strip);

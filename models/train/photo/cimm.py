@@ -12,6 +12,7 @@ from photo.common.sampler import Photos
 from photo.common.saving import save_network
 
 WIDTH, MODULES = 64, 5
+SIDE, GAMMA = 48, 2.2
 
 
 class IdentityModule(nn.Module):
@@ -43,18 +44,28 @@ class Cimm(nn.Module):
         features = self.enter(4 * noisy - 2).contiguous(memory_format=torch.channels_last)
         with torch.autocast("cpu", torch.bfloat16, enabled=HAS_BFLOAT and self.training):
             features = self.chain(features)
-        noise: Tensor = self.leave(features.float())
+        # The saved graph must hold no cast.
+        noise: Tensor = self.leave(features.float() if self.training else features)
         return noisy - noise
+
+
+def underexposed(source: Photos) -> tuple[Tensor, Tensor]:
+    """A dark crop, and the same with noise in linear light that is clipped at black, as in a pair's short exposure."""
+    clean, gain = source.crops(1, SIDE), source.levels(1, 0.12, 0.7)
+    light = clean**GAMMA + source.levels(1, 0.005, 0.12) * torch.randn_like(clean)
+    return gain * clean, gain * light.clamp(min=0) ** (1 / GAMMA)
 
 
 def train(photos: Split, folder: Path) -> None:
     model = Cimm()
 
     def loss_on(source: Photos) -> Tensor:
-        clean = source.crops(6, 48)
-        levels = torch.cat([source.levels(2, 0.004, 0.06), source.levels(4, 0.05, 0.22)])
+        clean = source.crops(7, SIDE)
+        levels = torch.cat([source.levels(2, 0.004, 0.06), source.levels(5, 0.05, 0.22)])
         noisy = clean + levels * torch.randn_like(clean)
-        return log_error(model(torch.cat([noisy[:3].clamp(0, 1), noisy[3:5], noisy[5:].clamp(0, 1)])), clean, 1)
+        dark, grainy = underexposed(source)
+        seen = torch.cat([noisy[:1], noisy[1:6].clamp(0, 1), noisy[6:], grainy])
+        return log_error(model(seen), torch.cat([clean, dark]), 1)
 
-    learn(model, loss_on, photos, 70_000)
+    learn(model, loss_on, photos, 106_000)
     save_network(model, {"noisy": 1}, ["clean"], folder / "cimm.onnx")

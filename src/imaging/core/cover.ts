@@ -8,7 +8,10 @@ const LEAST_SAVING = 0.1;
 
 /** The bounding box of the positive pixels within a region. */
 function boundsOf({ data, width }: Plane, within: Region): Region | undefined {
-  let [left, top, right, bottom] = [width, Infinity, 0, 0];
+  let left = width;
+  let top = Infinity;
+  let right = 0;
+  let bottom = 0;
   for (let y = within.top; y < within.top + within.height; y++) {
     for (let x = within.left; x < within.left + within.width; x++) {
       if (!(data[y * width + x] > 0)) continue;
