@@ -39,7 +39,7 @@ export const KNOWN_KERNEL_NOTES = {
   "hyper-laplacian": ["", "exponent ¾, second derivatives, and a robust data term"],
   sgf: ["error ratios only", "six rounds of eight conjugate-gradient steps"],
   "foe-hq": ["33.71", "three steps from a Gaussian start; fixed cosine filters; conjugate gradients"],
-  "foe-gd": ["33.88", "the variant with a Gaussian start; twelve steps, trained together"],
+  "foe-gd": ["33.88", "the variant with a Gaussian start; twelve steps, trained together, for two ranges of noise"],
   "pnp-gmm": ["other blurs", "16 rounds, at stride 4 and a fixed noise level; no refit halfway"],
   rgdn: ["33.68", "16 channels, in grey, from a Gaussian start; at most 12 steps"],
   "sharp-prior": ["other tasks", "a small U-Net; a proximal data step; iterates are averaged"],

@@ -7,15 +7,23 @@ from torch import Tensor, nn
 from torch.nn.functional import conv2d, conv_transpose2d, normalize, pad, softplus
 
 from photo.common.learning import Split, learn, log_error
-from photo.common.physics import cosine_filters, data_gradient, gaussian_start, looked_up
+from photo.common.physics import convolved, cosine_filters, data_gradient, gaussian_start, looked_up
 from photo.common.sampler import Photos, Shots
 from photo.common.saving import save_tables
 
 STEPS, BUMPS, KNOTS = 12, 31, 61
 # As in src/photo/methods/non-blind/foe-gd.ts.
-STIFFNESS = 40
+STIFFNESS = 100
 # Responses are measured in deviations of the start's noise, and the tables span this many either way.
 SPAN = 12
+# One model for the whole range loses half a decibel on clean photos.
+NOISE = {"clean": (0.001, 0.012), "noisy": (0.008, 0.05)}
+
+
+def visible_noise(shots: Shots) -> Tensor:
+    """The product measures noise at the finer scales, where little of a kernel's error shows."""
+    error = shots.blurred - convolved(shots.sharp, shots.kernel)
+    return (error.diff(dim=-1).square().mean((2, 3), keepdim=True) / 2).sqrt()
 
 
 class FoeGd(nn.Module):
@@ -36,7 +44,7 @@ class FoeGd(nn.Module):
         }
 
     def forward(self, shots: Shots) -> Tensor:
-        start, unit = gaussian_start(shots.blurred, shots.kernel, shots.noise, STIFFNESS)
+        start, unit = gaussian_start(shots.blurred, shots.kernel, visible_noise(shots), STIFFNESS)
         sharp, blurred = start / unit, shots.blurred / unit
         for filters, influences, weight in zip(*self.tables().values(), strict=True):
             bank = filters.view(8, 1, 3, 3)
@@ -46,12 +54,17 @@ class FoeGd(nn.Module):
         return sharp * unit
 
 
-def train(photos: Split, folder: Path) -> None:
+def train_for(noise: tuple[float, float], photos: Split) -> FoeGd:
     model = FoeGd()
 
     def loss_on(source: Photos) -> Tensor:
-        shots = source.shots(4, 48, (0.002, 0.04))
+        shots = source.shots(4, 48, noise, inexact=0.7)
         return log_error(model(shots), shots.sharp)
 
-    learn(model, loss_on, photos, 5000, 5e-3)
-    save_tables(model.tables(), folder / "non-blind/foe-gd.onnx")
+    learn(model, loss_on, photos, 3000, 5e-3)
+    return model
+
+
+def train(photos: Split, folder: Path) -> None:
+    for name, noise in NOISE.items():
+        save_tables(train_for(noise, photos).tables(), folder / f"non-blind/foe-gd-{name}.onnx")

@@ -11,7 +11,7 @@ import { Deconvolver } from "../../../src/imaging/solvers/deconvolver.js";
 import { fitMixture, NoisyMixture, shippedMixture } from "../../../src/imaging/solvers/gaussian-mixture.js";
 import { shrinkVariation } from "../../../src/imaging/solvers/priors.js";
 import { warnUnlessDisc, deconvolveDisc } from "../../../src/photo/methods/non-blind/deformable.js";
-import { foeGd } from "../../../src/photo/methods/non-blind/foe-gd.js";
+import { foeGd, foeGdModel } from "../../../src/photo/methods/non-blind/foe-gd.js";
 import { foeHq } from "../../../src/photo/methods/non-blind/foe-hq.js";
 import { gibbs } from "../../../src/photo/methods/non-blind/gibbs.js";
 import { colourModel, placeOnLine } from "../../../src/photo/methods/non-blind/parts/colour-model.js";
@@ -57,7 +57,7 @@ test("foe-hq weighs edges less than flat ground, and beats every constant weight
 });
 
 test("foe-gd beats its start, its steps with no experts, and its first step repeated", () => {
-  const model = learnedTables("foe-gd");
+  const model = foeGdModel(usual.noise);
   const repeated = Object.fromEntries(Object.entries(model).map(([name, steps]) => [name, steps.map(() => steps[0])]));
   const plain = { ...model, influences: model.influences.map((tables) => createPlane(tables)) };
   const others = [repeated, plain].map((tables) => scoreOf(foeGd(shot, shake, usual, tables)));

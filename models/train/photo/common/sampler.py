@@ -65,14 +65,16 @@ class Photos:
     def levels(self, count: int, low: float, high: float) -> Tensor:
         return torch.tensor([log_uniform(self.random, low, high) for _ in range(count)]).view(-1, 1, 1, 1)
 
-    def shots(self, count: int, side: int, noise: tuple[float, float], shakes: float = 0.8) -> Shots:
-        """A fifth have a slightly wrong kernel, and a tenth have noise that a camera has smoothed."""
+    def shots(
+        self, count: int, side: int, noise: tuple[float, float], shakes: float = 0.8, inexact: float = 0.2
+    ) -> Shots:
+        """The share `inexact` have a slightly wrong kernel, and half as many have noise that a camera has smoothed."""
         sharp = self.crops(count, side)
         true = [kernels.any_kernel(self.random, shakes) for _ in range(count)]
-        given = [kernels.misjudged(k, self.random) if self.random.random() < 0.2 else k for k in true]
+        given = [kernels.misjudged(k, self.random) if self.random.random() < inexact else k for k in true]
         grain = torch.randn_like(sharp)
         for one in grain:
-            if self.random.random() < 0.1:
+            if self.random.random() < inexact / 2:
                 one[0] = torch.from_numpy(cv2.GaussianBlur(one[0].numpy(), (3, 3), self.random.uniform(0.4, 0.7)))
         kernel = spectrum_of(given, side)
         blurred = convolved(sharp, spectrum_of(true, side)) + self.levels(count, *noise) * grain

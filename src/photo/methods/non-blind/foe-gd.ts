@@ -13,14 +13,19 @@ import { gaussianStart } from "./parts/gaussian-start.js";
 
 /** The influence functions span this many units either way. */
 const SPAN = 12;
-/** The steps remove noise far faster than blur, so they start from a sharp and noisy picture. */
-const START_WEIGHT = 40;
+/** The steps remove noise faster than blur, so they start from a rather sharp and noisy picture. */
+const START_WEIGHT = 100;
+/** As in the thesis, a model suits one level of noise. The clean one's range ends here. */
+const NOISY = 0.013;
+
+export const foeGdModel = (noise: number): ReturnType<typeof learnedTables> =>
+  learnedTables(noise < NOISY ? "foe-gd-clean" : "foe-gd-noisy");
 
 export function foeGd(
   observation: Observation,
   kernel: Plane,
   { noise }: SolveOptions,
-  model = learnedTables("foe-gd"),
+  model = foeGdModel(noise),
 ): Plane {
   return recycling(() => {
     const { solver, unit } = gaussianStart(observation, kernel, noise, START_WEIGHT);
@@ -48,6 +53,6 @@ export const foeGdMethod: PhotoMethod = {
   purpose: "undoes a known blur in twelve learned descent steps",
   needs: NEEDS_KERNEL,
   paper: "Kruse 2016",
-  models: ["foe-gd.onnx"],
+  models: ["foe-gd-clean.onnx", "foe-gd-noisy.onnx"],
   step: { deconvolve: foeGd },
 };
