@@ -15,6 +15,7 @@ from render.sources import Sources
 from render.stabiliser import stabilise
 
 MARKET_SHUTTER = 0.85
+PAUSE_SHARE, SHORTEST_WITH_PAUSE = 0.25, 8
 
 
 @dataclass
@@ -55,10 +56,19 @@ def pick_frames(count: int, random: Random) -> list[int]:
     return [i for i in range(count) if kind < 0.9 or random.random() < 0.8 or i in (0, count - 1)]
 
 
+def pick_moments(count: int, random: Random) -> list[tuple[float, float]]:
+    """Each frame's time, and how fast time passes then. Some clips pause near one end, which gives an exemplar."""
+    times = np.array(pick_frames(count, random), float) - count // 2
+    if len(times) < SHORTEST_WITH_PAUSE or random.random() > PAUSE_SHARE:
+        return [(time, 1) for time in times.tolist()]
+    pause, length = times[random.choice([0, 1, -2, -1])], random.uniform(0.6, 1.8)
+    slowing = np.tanh((times - pause) / length)
+    return list(zip((times - length * slowing).tolist(), (slowing**2).tolist(), strict=True))
+
+
 def shoot(scene: Scene, count: int, response: Response, random: Random) -> Clip:
-    times = [index - count // 2 for index in pick_frames(count, random)]
-    shutter = pick_shutter(random)
-    blurred, sharp = (np.stack([scene.expose(time, exposure) for time in times]) for exposure in (shutter, 0))
+    moments, shutter = pick_moments(count, random), pick_shutter(random)
+    blurred, sharp = (np.stack([scene.expose(time, share * pace) for time, pace in moments]) for share in (shutter, 0))
     frames, truths = record(blurred, sharp, response, random)
     return Clip(frames, truths, pick_given(shutter, random), 4 if random.random() < 0.6 else 2)
 
