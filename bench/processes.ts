@@ -2,6 +2,7 @@
 import { type ChildProcessWithoutNullStreams, spawn } from "node:child_process";
 import { once } from "node:events";
 import { readFileSync } from "node:fs";
+import { type AddressInfo, createServer } from "node:net";
 import { packageFile } from "../src/package-root.js";
 
 export function unsmear(...args: string[]): ChildProcessWithoutNullStreams {
@@ -15,6 +16,20 @@ export async function finished(command: ChildProcessWithoutNullStreams): Promise
   const [status] = (await once(command, "close")) as [number | null];
   if (status !== 0) throw new Error(log);
   return log;
+}
+
+/** A Redis of the benchmark's own, on a free loopback port. It must report ready, so no other server is taken for it. */
+export async function startRedis(folder: string): Promise<{ server: ChildProcessWithoutNullStreams; url: string }> {
+  const probe = createServer().listen(0, "127.0.0.1");
+  await once(probe, "listening");
+  const port = String((probe.address() as AddressInfo).port);
+  await once(probe.close(), "close");
+  const server = spawn("redis-server", ["--port", port, "--bind", "127.0.0.1", "--save", "", "--dir", folder]);
+  await new Promise((resolve, reject) => {
+    server.stdout.on("data", (text: Buffer) => text.includes("Ready to accept") && resolve(undefined));
+    server.on("exit", () => reject(new Error("redis-server did not start.")));
+  });
+  return { server, url: `redis://127.0.0.1:${port}` };
 }
 
 export function readProc(pid: number, file: string): string {
@@ -35,6 +50,8 @@ export function cpuSeconds(pid: number, file = "stat", whose: "own" | "children"
   const first = whose === "own" ? 11 : 13;
   return fields ? (Number(fields[first]) + Number(fields[first + 1])) / 100 : 0;
 }
+
+export const childrenCpuSeconds = (): number => cpuSeconds(process.pid, "stat", "children");
 
 export function childrenOf(pid: number): number[] {
   return readProc(pid, `task/${pid}/children`).split(" ").filter(Boolean).map(Number);

@@ -18,7 +18,7 @@ export async function benchConditions(folder: string): Promise<void> {
       const pair = { name, blurred: join(made, condition, "blur.mkv"), sharp: join(made, condition, "sharp.mkv") };
       const [outcome] = await evaluate([pair], {});
       const truth = readClip(pair.sharp);
-      const sharpAgainstItself = average(score(await restoreClip(truth, {}), truth).luma);
+      const sharpAgainstItself = Math.min(...score(await restoreClip(truth, {}), truth).luma);
       found.set(condition, [...(found.get(condition) ?? []), { ...outcome, sharpAgainstItself }]);
     }
     rmSync(made, { recursive: true });
@@ -29,5 +29,5 @@ export async function benchConditions(folder: string): Promise<void> {
     signed(Math.min(...outcomes.map(({ worstFrame }) => worstFrame))),
     Math.min(...outcomes.map(({ sharpAgainstItself }) => sharpAgainstItself)).toFixed(1),
   ]);
-  printTable("Conditions, dB", ["condition", "mean gain", "worst frame", "worst sharp clip against itself"], rows);
+  printTable("Conditions, dB", ["condition", "mean gain", "worst frame", "worst sharp frame against itself"], rows);
 }

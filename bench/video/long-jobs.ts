@@ -1,18 +1,17 @@
 // What segments cost, what resuming saves, and how workers add up. The last needs redis-server.
-import { spawn, spawnSync } from "node:child_process";
+import { spawnSync } from "node:child_process";
 import { once } from "node:events";
 import { join } from "node:path";
 import { setTimeout } from "node:timers/promises";
 import { Redis } from "ioredis";
 import { deblurVideo } from "../../src/index.js";
-import { finished, unsmear } from "../processes.js";
+import { finished, startRedis, unsmear } from "../processes.js";
 import type { Baseline } from "./speed.js";
 import { ffmpeg, printTable, seconds } from "../support.js";
 
 const LENGTH = 20;
 const HOUR = 3600;
 const SEGMENT = 5;
-const PORT = "47312";
 
 /** The seconds that a submitter takes to queue an hour of video, with no worker. The queue is then emptied. */
 async function timeToQueue(clip: string, folder: string, queue: readonly string[]): Promise<number> {
@@ -55,9 +54,9 @@ export async function benchLongJobs(folder: string, baseline: Baseline): Promise
   ] as [string, number][];
 
   if (spawnSync("redis-server", ["--version"]).status === 0) {
-    const queue = ["--queue", `redis://127.0.0.1:${PORT}`];
-    const started = [spawn("redis-server", ["--port", PORT, "--bind", "127.0.0.1", "--save", "", "--dir", folder])];
-    await once(started[0].stdout, "data");
+    const { server, url } = await startRedis(folder);
+    const queue = ["--queue", url];
+    const started = [server];
     const withOneMore = async (): Promise<number> => {
       started.push(unsmear("worker", ...queue, "--threads", "1"));
       await once(started.at(-1)!.stderr, "data");

@@ -10,7 +10,7 @@ import { QUIET_ARGS } from "../../src/media/ffmpeg/arguments.js";
 import { findFfmpeg } from "../../src/media/ffmpeg/ffmpeg.js";
 import { run } from "../../src/media/ffmpeg/process.js";
 import { packageFile } from "../../src/package-root.js";
-import { childrenMegabytes, cpuSeconds, residentMegabytes } from "../processes.js";
+import { childrenCpuSeconds, childrenMegabytes, residentMegabytes } from "../processes.js";
 
 interface Clip {
   readonly width: number;
@@ -48,8 +48,6 @@ async function render(path: string, { width, height, frames, hdr }: Clip): Promi
   const { status, log } = await run((await findFfmpeg()).path, [...QUIET_ARGS, ...args.split(" "), path]);
   if (status !== 0) throw new Error(log);
 }
-
-const childrenCpuSeconds = (): number => cpuSeconds(process.pid, "stat", "children");
 
 async function measure(folder: string, clip: Clip, flags: readonly string[]): Promise<Cost> {
   const input = join(mkdtempSync(join(folder, "clip-")), "in.mp4");

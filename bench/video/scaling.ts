@@ -1,6 +1,6 @@
 // What limits a job on many cores, and what a preview costs. Linux only: it reads CPU times from /proc.
 import { join } from "node:path";
-import { childrenOf, cpuSeconds, finished, readProc, unsmear } from "../processes.js";
+import { childrenCpuSeconds, childrenOf, cpuSeconds, finished, readProc, unsmear } from "../processes.js";
 import { ffmpeg, printTable, seconds } from "../support.js";
 import type { Baseline } from "./speed.js";
 
@@ -11,7 +11,7 @@ const EXCERPT = 12;
 
 /** The CPU seconds of a whole job, and of the parts of it that are not spread over the cores. */
 async function cpuTimesOf(input: string, output: string): Promise<{ all: number; serial: Record<string, number> }> {
-  const before = cpuSeconds(process.pid, "stat", "children");
+  const before = childrenCpuSeconds();
   const command = unsmear("video", input, "-o", output, "--quiet");
   const pid = command.pid!;
   const serial = { "the main thread": 0, "the decoder": 0 };
@@ -21,7 +21,7 @@ async function cpuTimesOf(input: string, output: string): Promise<{ all: number;
     serial["the decoder"] = (decoder && cpuSeconds(decoder)) || serial["the decoder"];
   }, 100);
   await finished(command).finally(() => clearInterval(watch));
-  return { all: cpuSeconds(process.pid, "stat", "children") - before, serial };
+  return { all: childrenCpuSeconds() - before, serial };
 }
 
 export async function benchScaling(folder: string, baseline: Baseline): Promise<void> {
