@@ -1,5 +1,5 @@
 // Deconvolves one tile of a photo that has one kernel.
-import { deconvolveColours, inLight } from "../deconvolution/deconvolve.js";
+import { deconvolveColours, inLight, type NonBlindStep } from "../deconvolution/deconvolve.js";
 import { withPixelArea } from "../deconvolution/kernel.js";
 import type { SolveOptions } from "../deconvolution/problem.js";
 import { withoutRinging } from "../deconvolution/ringing.js";
@@ -53,6 +53,11 @@ function denoiseColours(
   return fromLumaChroma([denoise(luma, options.noise + MIN_NOISE, examples), ...cleanChroma]);
 }
 
+function stepFor(step: NonBlindStep, { isInLight, removesRinging }: TileParams): NonBlindStep {
+  if (isInLight) return inLight(step);
+  return removesRinging ? withoutRinging(step) : step;
+}
+
 /** 1 at the top left of each square of `side`. */
 function recordedPixels(region: Region, side: number): Plane {
   const { left, top, width } = region;
@@ -83,11 +88,7 @@ export function restoreTile(
   };
   const solve = (): Plane[] => {
     if (method.kind === "denoise") return denoiseColours(colours, method.denoise, params);
-    const step = params.isInLight
-      ? inLight(method.step)
-      : params.removesRinging
-        ? withoutRinging(method.step)
-        : method.step;
+    const step = stepFor(method.step, params);
     return deconvolveColours(colours, kernel, options, step, side > 1 ? recordedPixels(region, side) : undefined);
   };
   const restored = params.mix ? applyMix(params.mix, colours, region, kernel, solve) : solve();
