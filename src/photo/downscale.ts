@@ -19,8 +19,8 @@ export function downscaledColours(photo: Raster, factor = downscaleFactor(photo)
   return readShrunk(photo, factor).map((plane) => scale(plane, 1 / white, 0, plane));
 }
 
-export function downscaledLuma(photo: Raster): Plane {
-  return lumaOf(downscaledColours(photo));
+export function downscaledLuma(photo: Raster, factor?: number): Plane {
+  return lumaOf(downscaledColours(photo, factor));
 }
 
 export function lumaIn(photo: Raster, region: Region, white = usedWhite(photo)): Plane {

@@ -14,7 +14,7 @@ await serveRequests((frames, { width, height }) => {
   const estimates = (["l0", "light-streaks"] as const).map((method) => estimatePhotoBlur(photos[0], method));
   const found = estimates[selectEstimate(photos[0], estimates)];
   return (centre) => {
-    const colours = readColours(photos[centre]);
-    return gatherChoices(colours, readStreakField(colours[0]), found.verdict === "blurred" ? found : undefined);
+    const [luma] = readColours(photos[centre]);
+    return gatherChoices(luma, readStreakField(luma), found.verdict === "blurred" ? found : undefined);
   };
 });

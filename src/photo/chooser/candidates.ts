@@ -6,7 +6,6 @@ import { localSpectra } from "../../deconvolution/varying/local-spectra.js";
 import { blend, combine, mean, ramp, subtract } from "../../imaging/core/arithmetic.js";
 import { codedDifference, toLinear } from "../../imaging/core/linear-light.js";
 import { createPlane, type Plane, recycling } from "../../imaging/core/plane.js";
-import { lumaOf } from "../../imaging/core/raster.js";
 import { warpAll } from "../../imaging/motion/warp.js";
 import { CONTEXT_SCALE, describeStreaks, encodeLength } from "../../imaging/nn/fusion/context.js";
 import type { Candidates } from "../../imaging/nn/fusion/fuse.js";
@@ -54,9 +53,9 @@ function cautiousSolve(blurred: Plane, kernel: Plane, weight: number): Plane {
 }
 
 /** The full solve; cautious ones in light, with a shorter kernel and in coded values; and what the first leaves unexplained. */
-function undoShake(colours: readonly Plane[], luma: Plane, { kernel, noise }: Shake): Plane[] {
+function undoShake(luma: Plane, { kernel, noise }: Shake): Plane[] {
   return recycling(() => {
-    const solved = lumaOf(deconvolveColours(colours, kernel, { noise, effort: 1 }, { deconvolve: hyperLaplacian }));
+    const [solved] = deconvolveColours([luma], kernel, { noise, effort: 1 }, { deconvolve: hyperLaplacian });
     const light = toLinear(luma);
     return [
       subtract(onCentroid([solved], kernel)[0], luma),
@@ -86,11 +85,10 @@ function describeBlurs(luma: Plane, field: StreakField, kernel?: Plane): Plane[]
   });
 }
 
-export function gatherChoices(colours: readonly Plane[], field: StreakField, shake?: Shake): Candidates {
+export function gatherChoices(luma: Plane, field: StreakField, shake?: Shake): Candidates {
   return recycling(() => {
-    const luma = lumaOf(colours);
     const [sharp, ...others] = undoStreaks(luma, field);
-    const ofShake = shake ? undoShake(colours, luma, shake) : Array<Plane>(SHAKE_CHANGES).fill(createPlane(luma));
+    const ofShake = shake ? undoShake(luma, shake) : Array<Plane>(SHAKE_CHANGES).fill(createPlane(luma));
     // The first change sets the local contrast, so it shows both blurs.
     const both = shake ? combine(sharp, 0.5, ofShake[0], 0.5) : sharp;
     return {

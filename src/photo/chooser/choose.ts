@@ -7,12 +7,12 @@ import { holdsWindow } from "../../deconvolution/varying/local-spectra.js";
 import { clip, divide, dot, multiply, scale, subtract } from "../../imaging/core/arithmetic.js";
 import { meanSquare } from "../../imaging/core/metrics.js";
 import { type Plane, recycling, type Size } from "../../imaging/core/plane.js";
-import { lumaOf, type Raster } from "../../imaging/core/raster.js";
+import type { Raster } from "../../imaging/core/raster.js";
 import { cutRegion } from "../../imaging/core/regions.js";
 import { type Candidates, fuseWhereBlurred } from "../../imaging/nn/fusion/fuse.js";
 import { fusionNetwork } from "../../imaging/nn/fusion/network.js";
 import { boxMean, gaussian } from "../../imaging/operators/filters.js";
-import { downscaledColours, downscaleFactor } from "../downscale.js";
+import { downscaledLuma, downscaleFactor } from "../downscale.js";
 import { gatherChoices, type Shake, SHAKE_RESIDUAL, SHAKE_SOLVE } from "./candidates.js";
 import { readStreakField, type StreakField } from "./streak-field.js";
 
@@ -86,14 +86,14 @@ export function chooseFor(photo: Raster, shake?: Shake): Choice | undefined {
   const factor = factorFor(photo, shake);
   if (!factor) return undefined;
   return recycling(() => {
-    const colours = downscaledColours(photo, factor);
-    const field = readStreakField(lumaOf(colours));
+    const luma = downscaledLuma(photo, factor);
+    const field = readStreakField(luma);
     const small =
       shake && factor > 1
         ? { kernel: rescaled(shake.kernel, 1 / factor), noise: shake.noise / Math.sqrt(factor) }
         : shake;
-    const candidates = gatherChoices(colours, field, small);
-    const { luma, changes } = candidates;
+    const candidates = gatherChoices(luma, field, small);
+    const { changes } = candidates;
     const change = fuseWhereBlurred(fusionNetwork("chooser"), candidates);
     const amount = Math.sqrt(
       meanSquare(change) / (meanSquare(subtract(luma, gaussian(luma, 1.5))) + FAINT_CHANGE ** 2),

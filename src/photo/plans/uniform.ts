@@ -9,15 +9,19 @@ import { presetOf } from "../methods/selection.js";
 import type { TileParams } from "../uniform.js";
 import { inTiles, type Job, type RestorationPlan, sharedMix, sharedPlane, tilesFor } from "./plan.js";
 
-/** On a larger photo `vem` would triple the time, so the default preset becomes `fast`. */
+/** On a larger photo `vem` would triple the time for a tenth of a decibel, so the default preset becomes `fast`. */
 const MAX_BALANCED_PIXELS = 6e6;
+/** More rounds gain nothing with a kernel that is only estimated. */
+const LARGE_EFFORT = 0.5;
 
-function methodsFor({ inputs: { photo, kernel }, options }: Job, id?: PhotoMethodId): PhotoPreset {
-  const isLarge = photo.width * photo.height > MAX_BALANCED_PIXELS;
-  const preset = !options.preset && isLarge ? PHOTO_PRESETS.fast : presetOf(options);
+const savesTime = ({ inputs: { photo }, options }: Job): boolean =>
+  !options.preset && photo.width * photo.height > MAX_BALANCED_PIXELS;
+
+function methodsFor(job: Job, id?: PhotoMethodId): PhotoPreset {
+  const preset = savesTime(job) ? PHOTO_PRESETS.fast : presetOf(job.options);
   if (!id) return preset;
   const { kind } = photoMethods[id];
-  const isLastStep = kind === "non-blind" || kind === "denoise" || kernel !== undefined;
+  const isLastStep = kind === "non-blind" || kind === "denoise" || job.inputs.kernel !== undefined;
   return isLastStep ? { ...preset, nonBlind: id } : { ...preset, blind: [id] };
 }
 
@@ -76,7 +80,7 @@ export async function planUniform(
       isKernelGuessed: !givenKernel(job, id),
       mixture,
       seed,
-      effort: 1,
+      effort: savesTime(job) && !id ? LARGE_EFFORT : 1,
     },
   };
   return {
