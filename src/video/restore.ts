@@ -9,7 +9,6 @@
 import { add, subtract } from "../imaging/core/arithmetic.js";
 import { createPlane, recycling } from "../imaging/core/plane.js";
 import { wholeOf } from "../imaging/core/tiling.js";
-import { inBands } from "./bands.js";
 import { applyChange, type Change, readLuma } from "./frame/planes.js";
 import { gatherCandidates } from "./fusion/candidates.js";
 import { fuseWhereBlurred } from "../imaging/nn/fusion/fuse.js";
@@ -17,9 +16,10 @@ import { fusionNetwork } from "../imaging/nn/fusion/network.js";
 import { hasBlur } from "./kernels/has-blur.js";
 import type { FrameWindow, Pass } from "./latent.js";
 import { type Neighbourhood, REACH } from "./motion/neighbourhood.js";
+import { inPieces } from "./pieces.js";
 import { withFineChroma } from "./solve/chroma.js";
 import { chromaAfter, deconvolve } from "./solve/deconvolve.js";
-import { buildProblem } from "./solve/problem.js";
+import { buildProblem, trackOthers } from "./solve/problem.js";
 import type { FrameParams } from "./stages.js";
 import { clampToTemporalRange } from "./temporal-clamp.js";
 import { atWorkingSize, workingScale } from "./working-size.js";
@@ -50,22 +50,30 @@ function removeMotionBlur(window: FrameWindow, params: FrameParams): Change {
   return change;
 }
 
-/** Crops the black bars off, shrinks the frames until their blur fits a tile, and cuts them into bands if they are still large. */
+/** Crops the black bars off, shrinks the frames until their blur fits a tile, and cuts them into pieces if they are still large. */
 function solveAtWorkingSize(window: FrameWindow, params: FrameParams): Change {
   const scale = workingScale(window.format, params.length);
-  return atWorkingSize(window, { scale }, (view) => inBands(view.format, (band) => solveAndFuse(view, params, band)));
+  return atWorkingSize(window, { scale }, (view) => {
+    const tracked = trackOthers(view, params);
+    return inPieces(view.format, (piece) => solveAndFuse(view, params, piece, tracked));
+  });
 }
 
 /**
  * Aligns the neighbours and finds each tile's kernel (`buildProblem`), deconvolves the frames together with several
  * settings (`gatherCandidates`), and lets the fusion network weigh the results at each pixel.
  */
-export function solveAndFuse(near: Neighbourhood, params: FrameParams, band = wholeOf(near.format)): Change {
+export function solveAndFuse(
+  near: Neighbourhood,
+  params: FrameParams,
+  piece = wholeOf(near.format),
+  tracked = trackOthers(near, params),
+): Change {
   const { network } = params.stages;
-  const problem = recycling(() => buildProblem(near, params, undefined, band));
+  const problem = recycling(() => buildProblem(near, params, undefined, piece, tracked));
   if (!network) return deconvolve(problem);
   const luma = recycling(() => {
-    const input = readLuma(near.frames[near.centre].data, near.format, band);
+    const input = readLuma(near.frames[near.centre].data, near.format, piece);
     const candidates = { luma: input, ...recycling(() => gatherCandidates(problem, params)) };
     return fuseWhereBlurred(fusionNetwork(network), candidates);
   });

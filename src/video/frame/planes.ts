@@ -2,6 +2,7 @@
 import { add, combine, scale, subtract } from "../../imaging/core/arithmetic.js";
 import { rowsOf } from "../../imaging/core/matrices.js";
 import { copyPlane, type Plane, recycling, scratchPlane, type Size } from "../../imaging/core/plane.js";
+import type { Region } from "../../imaging/core/regions.js";
 import { addToSamples, applyCurve, type Levels, readSamples } from "../../imaging/core/samples.js";
 import { wholeOf } from "../../imaging/core/tiling.js";
 import { halve, resample, shrink, shrunkSize } from "../../imaging/operators/resample.js";
@@ -35,42 +36,54 @@ function samplesOf(data: Uint8Array, format: FrameFormat, index: number): Uint8A
   return data.subarray(offset, offset + bytes);
 }
 
-export interface Rows {
-  readonly top: number;
-  readonly height: number;
-}
-
 /** Work on this many rows at a time stays in the cache, and needs no plane of the frame's size. */
 const BAND = 64;
 
 /** All but the last are a multiple of `factor` high. */
-export function bandsOf({ height }: Size, factor = 1): Rows[] {
+export function bandsOf({ width, height }: Size, factor = 1): Region[] {
   const step = Math.max(BAND, factor);
   return Array.from({ length: Math.ceil(height / step) }, (_, i) => ({
+    left: 0,
     top: i * step,
+    width,
     height: Math.min(step, height - i * step),
   }));
 }
 
-function readPlane(data: Uint8Array, format: FrameFormat, index: number, rows?: Rows): Plane {
-  const { width, height: whole, bytes } = planeLayouts(format)[index];
-  const { top, height } = rows ?? { top: 0, height: whole };
-  const samples = samplesOf(data, format, index).subarray((top * bytes) / whole, ((top + height) * bytes) / whole);
-  return readSamples(samples, { width, height }, levels(format, index));
+/** The bytes of a region of one plane. They are a copy, unless the region is of whole rows. */
+export function samplesIn(data: Uint8Array, format: FrameFormat, index: number, region: Region): Uint8Array {
+  const { width } = planeLayouts(format)[index];
+  const sampleBytes = format.depth > 8 ? 2 : 1;
+  const [stride, length] = [width * sampleBytes, region.width * sampleBytes];
+  const rest = samplesOf(data, format, index).subarray(region.top * stride + region.left * sampleBytes);
+  if (length === stride) return rest.subarray(0, region.height * stride);
+  const room = scratchPlane({ width: Math.ceil(length / 4), height: region.height }).data;
+  const out = new Uint8Array(room.buffer, room.byteOffset, length * region.height);
+  for (let y = 0; y < region.height; y++) out.set(rest.subarray(y * stride, y * stride + length), y * length);
+  return out;
+}
+
+/** Where a region of luma lies in a chroma plane. Its corner must be on a sample of that. */
+export function chromaRegion({ left, top, width, height }: Region, { chromaShift: { x, y } }: FrameFormat): Region {
+  return { left: left >> x, top: top >> y, width: Math.ceil(width / 2 ** x), height: Math.ceil(height / 2 ** y) };
+}
+
+function readPlane(data: Uint8Array, format: FrameFormat, index: number, region: Region): Plane {
+  return recycling(() => readSamples(samplesIn(data, format, index, region), region, levels(format, index)));
 }
 
 function lumaOf([green, blue, red]: readonly Plane[]): Plane {
   return combine(combine(green, GREEN, blue, BLUE), 1, red, RED);
 }
 
-function storedLuma(data: Uint8Array, format: FrameFormat, rows?: Rows): Plane {
-  if (format.colour !== "gbr") return readPlane(data, format, 0, rows);
-  return recycling(() => lumaOf([0, 1, 2].map((index) => readPlane(data, format, index, rows))));
+function storedLuma(data: Uint8Array, format: FrameFormat, region: Region): Plane {
+  if (format.colour !== "gbr") return readPlane(data, format, 0, region);
+  return recycling(() => lumaOf([0, 1, 2].map((index) => readPlane(data, format, index, region))));
 }
 
 /** Luma from 0 to 1. HLG is close to ordinary gamma and is left as it is. PQ is converted to HLG's curve. */
-export function readLuma(data: Uint8Array, format: FrameFormat, rows?: Rows): Plane {
-  const luma = storedLuma(data, format, rows);
+export function readLuma(data: Uint8Array, format: FrameFormat, region = wholeOf(format)): Plane {
+  const luma = storedLuma(data, format, region);
   return format.transfer === "pq" ? applyCurve(luma, pqCurves().toWorking, luma) : luma;
 }
 
@@ -86,21 +99,19 @@ export function readShrunkLuma(data: Uint8Array, format: FrameFormat, factor: nu
   return out;
 }
 
-/** At half size. The `rows` are counted in luma's, and start at an even one. */
-export function readChroma(data: Uint8Array, format: FrameFormat, rows: Rows = wholeOf(format)): Plane[] {
+/** At half size. The `region` is in luma's pixels, and its corner is at even ones. */
+export function readChroma(data: Uint8Array, format: FrameFormat, region = wholeOf(format)): Plane[] {
   if (format.colour === "grey") return [];
   return recycling(() => {
     if (format.colour === "gbr") {
-      const planes = [0, 1, 2].map((index) => halve(readPlane(data, format, index, rows)));
+      const planes = [0, 1, 2].map((index) => halve(readPlane(data, format, index, region)));
       const luma = lumaOf(planes);
       return planes.slice(1).map((plane) => combine(plane, RGB_CHROMA_GAIN, luma, -RGB_CHROMA_GAIN));
     }
     const { x, y } = format.chromaShift;
-    const stored = { top: rows.top >> y, height: Math.ceil(rows.height / 2 ** y) };
-    const planes = [1, 2].map((index) => readPlane(data, format, index, stored));
+    const planes = [1, 2].map((index) => readPlane(data, format, index, chromaRegion(region, format)));
     if (x === 1 && y === 1) return planes;
-    const size = shrunkSize({ width: format.width, height: rows.height }, 2);
-    return planes.map((plane) => resample(plane, size, 2 ** (1 - x), 2 ** (1 - y)));
+    return planes.map((plane) => resample(plane, shrunkSize(region, 2), 2 ** (1 - x), 2 ** (1 - y)));
   });
 }
 

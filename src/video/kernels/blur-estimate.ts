@@ -25,7 +25,8 @@ const MAX_PATCHES = 112;
 const TRACED_SHUTTER = 0.7;
 
 function lumaPicture({ data }: Frame, format: FrameFormat): Picture {
-  const rows = (top: number, height: number): Plane => readLuma(data, format, { top, height });
+  const rows = (top: number, height: number): Plane =>
+    readLuma(data, format, { left: 0, top, width: format.width, height });
   return { width: format.width, height: format.height, rows, half: readShrunkLuma(data, format, 2) };
 }
 

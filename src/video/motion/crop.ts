@@ -1,7 +1,9 @@
 // Crops frames and their motion to the picture between the black bars.
+import { recycling } from "../../imaging/core/plane.js";
 import { cutRegion, type Region } from "../../imaging/core/regions.js";
 import { wholeOf } from "../../imaging/core/tiling.js";
 import { frameBytes, type FrameFormat, planeLayouts } from "../frame/format.js";
+import { chromaRegion, samplesIn } from "../frame/planes.js";
 import { mapNeighbourhood, type Neighbour, type Neighbourhood, type SourceFrame } from "./neighbourhood.js";
 import type { PairMotion, Track } from "./track.js";
 
@@ -31,16 +33,9 @@ function cropFrame(
   region: Region,
 ): SourceFrame {
   const out = new Uint8Array(frameBytes(cropped));
-  const sampleBytes = format.depth > 8 ? 2 : 1;
-  const sources = planeLayouts(format);
-  planeLayouts(cropped).forEach(({ offset, width, height }, index) => {
-    const source = sources[index];
-    const shift = index === 1 || index === 2 ? format.chromaShift : { x: 0, y: 0 };
-    const corner = (region.top >> shift.y) * source.width + (region.left >> shift.x);
-    for (let y = 0; y < height; y++) {
-      const from = source.offset + (corner + y * source.width) * sampleBytes;
-      out.set(data.subarray(from, from + width * sampleBytes), offset + y * width * sampleBytes);
-    }
+  planeLayouts(cropped).forEach(({ offset }, index) => {
+    const part = index === 1 || index === 2 ? chromaRegion(region, format) : region;
+    recycling(() => out.set(samplesIn(data, format, index, part), offset));
   });
   return seenFrom({ data: out, time, heldUntil, blur }, region);
 }

@@ -8,9 +8,9 @@ import { pool, shrink, unpool } from "../../imaging/operators/resample.js";
 import { TILE_STEP, type TileProblem } from "../../imaging/solvers/tile-solve.js";
 import { findKernels, type KernelScene, type TileKernels } from "../kernels/kernels.js";
 import { alignedLayers, type Layers, lumaOf, ownLayers } from "../motion/alignment.js";
-import { cropNeighbour, seenFrom } from "../motion/crop.js";
+import { cropNeighbour, isWhole, seenFrom } from "../motion/crop.js";
 import { trackExemplar } from "../motion/exemplar.js";
-import { findNeighbours, type Neighbourhood } from "../motion/neighbourhood.js";
+import { findNeighbours, type Neighbour, type Neighbourhood } from "../motion/neighbourhood.js";
 import type { FrameParams } from "../stages.js";
 import { exemplarWeight, tileEnergies } from "./exemplars.js";
 
@@ -31,6 +31,19 @@ export interface FrameProblem {
   readonly kernels: TileKernels;
 }
 
+/** The tracks to the frames that a frame borrows from. All its pieces share them. */
+export function trackOthers(
+  near: Neighbourhood,
+  { stages }: FrameParams,
+): Pick<KernelScene, "neighbours" | "exemplar" | "scale"> {
+  const scale = near.motions.at(0)?.scale ?? 2;
+  return {
+    neighbours: findNeighbours(near),
+    exemplar: stages.temporal ? trackExemplar(near, scale) : undefined,
+    scale,
+  };
+}
+
 /** At the size of the tracks: 1 as far from a blurred tile as any solve or the network looks, and 0 further away. */
 function nearBlur({ streaks }: TileKernels, { picture, scale }: KernelScene): Plane {
   return recycling(() => {
@@ -41,26 +54,28 @@ function nearBlur({ streaks }: TileKernels, { picture, scale }: KernelScene): Pl
 
 /**
  * With a `latent` frame in linear light, the problem is to improve that frame, in luma only. The motions must then have
- * been measured between latent frames. Without one, the problem may cover only a `band` of whole rows.
+ * been measured between latent frames. Without one, the problem may cover only a `piece` of the frame.
  */
 export function buildProblem(
   near: Neighbourhood,
   params: FrameParams,
   latent?: Plane,
-  band = wholeOf(near.format),
+  piece = wholeOf(near.format),
+  tracked = trackOthers(near, params),
 ): FrameProblem {
-  const { format, frames, motions, centre } = near;
+  const { format, frames, centre } = near;
   const { stages } = params;
-  const scale = motions.at(0)?.scale ?? 2;
-  const neighbours = findNeighbours(near).map((neighbour) => cropNeighbour(neighbour, scale, band));
-  const far = stages.temporal ? trackExemplar(near, scale) : undefined;
-  const exemplar = far && cropNeighbour(far, scale, band);
+  const { scale } = tracked;
+  const cropped = <Other extends Pick<Neighbour, "frame" | "track">>(other: Other): Other =>
+    isWhole(piece, format) ? other : cropNeighbour(other, scale, piece);
+  const neighbours = tracked.neighbours.map(cropped);
+  const exemplar = tracked.exemplar && cropped(tracked.exemplar);
   const close = stages.temporal ? neighbours : [];
   const supports = [...close, ...(exemplar ? [{ ...exemplar, offset: "exemplar" as const }] : [])];
-  const own = ownLayers(frames[centre], format, !latent, band);
+  const own = ownLayers(frames[centre], format, !latent, piece);
   const picture = scale > 1 ? shrink(own.coarse[0], scale / 2) : own.fine;
   const scene = {
-    frame: seenFrom(frames[centre], band),
+    frame: seenFrom(frames[centre], piece),
     neighbours,
     exemplar,
     picture,

@@ -23,7 +23,7 @@ export interface Candidates {
 /** Tiles are made of blocks with this side, since the network halves its input four times. */
 const BLOCK = 16;
 /** Large tiles waste less work on margins. Large frames get smaller ones, to bound the memory. */
-const longestTileSide = ({ width, height }: Size): number => (width * height > 1e6 ? 640 : 1280);
+const longestTileSide = ({ width, height }: Size): number => (width * height > 1.5e6 ? 640 : 1280);
 const MARGIN_BLOCKS = 3;
 
 /** Luma varies about four times as much as its changes. */
