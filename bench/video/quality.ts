@@ -1,4 +1,4 @@
-// The gain on clips whose sharp truth is known, and what each stage adds to it.
+// The gain on clips whose sharp truth is known.
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import type { VideoOptions } from "../../src/options/video.js";
@@ -25,7 +25,7 @@ export interface Outcome {
 }
 
 export const signed = (value: number): string => `${value < 0 ? "" : "+"}${value.toFixed(2)}`;
-const meanGain = (outcomes: readonly Outcome[]): string => signed(average(outcomes.map(({ gain }) => gain)));
+export const meanGain = (outcomes: readonly Outcome[]): string => signed(average(outcomes.map(({ gain }) => gain)));
 
 export function pairs(set = "video-eval"): Pair[] {
   const folder = dataPath(set);
@@ -99,26 +99,4 @@ export async function benchQuality(folder: string): Promise<void> {
     rows.push([name, `${changed.length} of ${truth.frames.length}`, Math.min(...score(result, truth).luma).toFixed(1)]);
   }
   printTable("Sharp input", ["clip", "frames changed", "worst frame against itself, dB"], rows);
-}
-
-export async function benchStages(): Promise<void> {
-  const without: Record<string, Partial<Stages>> = {
-    nothing: {},
-    segments: { segments: false },
-    exemplars: { exemplars: false },
-    "temporal term": { temporal: false },
-  };
-  const rows = [];
-  for (const [name, changed] of Object.entries(without)) {
-    rows.push([
-      name,
-      meanGain(await evaluate(pairs(), {}, changed)),
-      meanGain(await evaluate(pairs(), { method: "flow" }, changed)),
-    ]);
-  }
-  printTable(
-    "Mean gain, in dB, with a stage switched off",
-    ["switched off", "with the network", "network off too"],
-    rows,
-  );
 }
