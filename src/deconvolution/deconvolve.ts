@@ -1,12 +1,13 @@
 // Removes a known kernel from a colour photo, with any non-blind method.
 import { blend, clip, scale } from "../imaging/core/arithmetic.js";
+import { meanSquare } from "../imaging/core/metrics.js";
 import { type Plane, recycling } from "../imaging/core/plane.js";
 import { fromLumaChroma, toLumaChroma } from "../imaging/core/raster.js";
 import { boxMax, boxMean } from "../imaging/operators/filters.js";
 import type { Observation } from "../imaging/solvers/deconvolver.js";
 import { hyperLaplacian } from "./hyper-laplacian.js";
 import { clippedIn, lampsIn, solveWithLamps } from "./lamps.js";
-import { fromLight, toLight } from "./light.js";
+import { fromLight, slopeAt, toLight } from "./light.js";
 import type { Deconvolution, JointDeconvolution, SolveOptions } from "./problem.js";
 
 /** Most methods deconvolve luma only. Chroma and the areas near lights then go to the hyper-Laplacian solver. */
@@ -15,14 +16,19 @@ export type NonBlindStep = { readonly deconvolve: Deconvolution } | { readonly d
 /** Chroma is faint and smooth, so it gets fewer iterations and stronger regularisation. */
 const CHROMA = { effort: 0.3, noise: 2 };
 
-/** The same step, run in linear light. */
+/** The same step, run in linear light. A dark picture has less noise there, and would otherwise be smoothed too much. */
 export function inLight(step: NonBlindStep): NonBlindStep {
   const lit = (observation: Observation): Observation => ({ ...observation, blurred: toLight(observation.blurred) });
   const coded = (light: Plane): Plane => fromLight(clip(light, 0, 1));
+  const adapted = (options: SolveOptions, { blurred }: Observation): SolveOptions => ({
+    ...options,
+    noise: options.noise * Math.min(1, slopeAt(Math.sqrt(meanSquare(blurred)))),
+  });
   return "deconvolve" in step
-    ? { deconvolve: (observation, ...rest) => coded(step.deconvolve(lit(observation), ...rest)) }
+    ? { deconvolve: (seen, kernel, options) => coded(step.deconvolve(lit(seen), kernel, adapted(options, seen))) }
     : {
-        deconvolveJointly: (observations, ...rest) => step.deconvolveJointly(observations.map(lit), ...rest).map(coded),
+        deconvolveJointly: (all, kernel, options) =>
+          step.deconvolveJointly(all.map(lit), kernel, adapted(options, all[0])).map(coded),
       };
 }
 

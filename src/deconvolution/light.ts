@@ -11,6 +11,9 @@ export function toLight(coded: Plane): Plane {
   return multiply(lifted, lifted, lifted);
 }
 
+/** How much light a step of the coded value stands for, at that value. */
+export const slopeAt = (coded: number): number => (2 * (coded + TOE)) / (1 + TOE) ** 2;
+
 /** `light` must not be negative. */
 export function fromLight(light: Plane): Plane {
   const root = squareRoot(light);

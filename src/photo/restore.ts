@@ -2,8 +2,9 @@
 //   1. set any frame and date stamp aside (`planRestoration`);
 //   2. estimate one kernel for the whole scene, from its edges, its lamps or its print (`findShake`);
 //   3. if parts of it are clearly blurred in different ways, estimate a kernel for each (`planVarying`);
-//   4. otherwise let a network weigh the kernel's solves and those of local streaks (`choose`);
-//   5. deconvolve in tiles, and hide their seams (`inTiles`).
+//   4. otherwise find whether the blur is linear in light or in the coded values (`testTones`);
+//   5. let a network weigh the kernel's solves and those of local streaks (`choose`);
+//   6. deconvolve in tiles, and hide their seams (`inTiles`).
 //
 // The heavy steps are in steps.ts. They are called through `Workers.run`, so that the caller can spread them over threads.
 import { impulse } from "../deconvolution/kernel.js";
@@ -64,9 +65,10 @@ async function planDefault(job: Job): Promise<RestorationPlan> {
   }
 
   const shake = isShaken ? { ...found, noise: options.noise ?? found.noise } : undefined;
-  const choice = await workers.run("choose", { photo, shake });
-  if (!choice) return planUniform(job, found);
-  if (choice.verdict === "blurred" && isShaken) return planUniform(job, found, { choice });
+  const isInLight = shake && (await workers.run("testTones", { photo, shake }));
+  const choice = await workers.run("choose", { photo, shake: shake && { ...shake, isInLight } });
+  if (!choice) return planUniform(job, found, { isInLight });
+  if (choice.verdict === "blurred" && isShaken) return planUniform(job, found, { choice, isInLight });
   if (choice.verdict === "blurred" && mayVary) return planLocalStreaks(job, choice);
   const isSharp = found.verdict === "sharp" && choice.verdict === "sharp";
   return planUniform(job, { ...found, verdict: isSharp ? "sharp" : "uncertain" });

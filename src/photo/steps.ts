@@ -11,6 +11,7 @@ import { estimatePhotoBlur, type PhotoEstimate, selectEstimate } from "./estimat
 import type { PhotoMethodId } from "./methods/registry.js";
 import { findScene, pasteScene, type SceneLayout } from "./scene.js";
 import { blendFringes, type Fringe } from "./seams.js";
+import { isBlurredInLight } from "./tone-test.js";
 import { restoreTile, type TileParams } from "./uniform.js";
 import { blurVaries, costOfBestLines } from "./uniformity-test.js";
 import {
@@ -42,6 +43,10 @@ export function estimateKernel(task: {
 
 export function selectKernel(task: { photo: Raster; estimates: readonly PhotoEstimate[] }): number {
   return releasingPlanes(() => selectEstimate(task.photo, task.estimates));
+}
+
+export function testTones({ photo, shake }: { photo: Raster; shake: Shake }): boolean {
+  return releasingPlanes(() => isBlurredInLight(photo, shake));
 }
 
 export function choose({ photo, shake }: { photo: Raster; shake?: Shake }): Choice | undefined {

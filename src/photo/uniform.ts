@@ -54,8 +54,8 @@ function denoiseColours(
 }
 
 function stepFor(step: NonBlindStep, { isInLight, removesRinging }: TileParams): NonBlindStep {
-  if (isInLight) return inLight(step);
-  return removesRinging ? withoutRinging(step) : step;
+  const own = removesRinging ? withoutRinging(step) : step;
+  return isInLight ? inLight(own) : own;
 }
 
 /** 1 at the top left of each square of `side`. */

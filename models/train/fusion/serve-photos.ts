@@ -4,6 +4,7 @@ import { type Raster, readColours } from "../../../src/imaging/core/raster.js";
 import { gatherChoices } from "../../../src/photo/chooser/candidates.js";
 import { readStreakField } from "../../../src/photo/chooser/streak-field.js";
 import { estimatePhotoBlur, selectEstimate } from "../../../src/photo/estimate.js";
+import { isBlurredInLight } from "../../../src/photo/tone-test.js";
 import { serveRequests } from "./serving.js";
 
 await serveRequests((frames, { width, height }) => {
@@ -13,8 +14,9 @@ await serveRequests((frames, { width, height }) => {
   });
   const estimates = (["l0", "light-streaks"] as const).map((method) => estimatePhotoBlur(photos[0], method));
   const found = estimates[selectEstimate(photos[0], estimates)];
+  const shake = found.verdict === "blurred" ? { ...found, isInLight: isBlurredInLight(photos[0], found) } : undefined;
   return (centre) => {
     const [luma] = readColours(photos[centre]);
-    return gatherChoices(luma, readStreakField(luma), found.verdict === "blurred" ? found : undefined);
+    return gatherChoices(luma, readStreakField(luma), shake);
   };
 });

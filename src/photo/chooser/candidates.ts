@@ -1,9 +1,10 @@
 // The changes that the chooser weighs. The training data is made by the same functions.
-import { deconvolveColours } from "../../deconvolution/deconvolve.js";
+import { deconvolveColours, inLight } from "../../deconvolution/deconvolve.js";
 import { hyperLaplacian } from "../../deconvolution/hyper-laplacian.js";
 import { centroidOf, rescaled, streakLength, tapsOf } from "../../deconvolution/kernel.js";
+import { fromLight, toLight } from "../../deconvolution/light.js";
 import { localSpectra } from "../../deconvolution/varying/local-spectra.js";
-import { blend, combine, mean, ramp, subtract } from "../../imaging/core/arithmetic.js";
+import { blend, clip, combine, mean, ramp, subtract } from "../../imaging/core/arithmetic.js";
 import { codedDifference, toLinear } from "../../imaging/core/linear-light.js";
 import { createPlane, type Plane, recycling } from "../../imaging/core/plane.js";
 import { warpAll } from "../../imaging/motion/warp.js";
@@ -24,6 +25,8 @@ export interface Shake {
   readonly noise: number;
   /** From its spectrum, if it was tested so. */
   readonly evidence?: number;
+  /** Whether the full solve is made in linear light. */
+  readonly isInLight?: boolean;
 }
 
 /** Where the full solve with the shake's kernel stands among the changes, and what it leaves unexplained. */
@@ -53,14 +56,18 @@ function cautiousSolve(blurred: Plane, kernel: Plane, weight: number): Plane {
 }
 
 /** The full solve; cautious ones in light, with a shorter kernel and in coded values; and what the first leaves unexplained. */
-function undoShake(luma: Plane, { kernel, noise }: Shake): Plane[] {
+function undoShake(luma: Plane, { kernel, noise, isInLight }: Shake): Plane[] {
   return recycling(() => {
-    const [solved] = deconvolveColours([luma], kernel, { noise, effort: 1 }, { deconvolve: hyperLaplacian });
+    const step = { deconvolve: hyperLaplacian };
+    const [solved] = deconvolveColours([luma], kernel, { noise, effort: 1 }, isInLight ? inLight(step) : step);
+    const reblurred = isInLight
+      ? fromLight(clip(blurRegion(toLight(solved), kernel), 0, 1))
+      : blurRegion(solved, kernel);
     const light = toLinear(luma);
     return [
       subtract(onCentroid([solved], kernel)[0], luma),
       ...[kernel, rescaled(kernel, 0.7)].map((own) => codedDifference(light, cautiousSolve(light, own, 0.05))),
-      subtract(luma, blurRegion(solved, kernel)),
+      subtract(luma, reblurred),
       subtract(cautiousSolve(luma, kernel, 0.3), luma),
     ];
   });

@@ -39,7 +39,7 @@ const LEAST_AMOUNT = 0.45;
 /** A kernel has support if its evidence is this high, or is strong with a residual of this share of the change. */
 const ONE_BLUR = { evidence: 0.025, residual: 0.04 };
 /** The least cosine between the network's change and the solve's. */
-const LIKENESS = { alone: 0.9, supported: 0.55 };
+const LIKENESS = { alone: 0.92, strong: 0.85, supported: 0.55 };
 /** The solve is unreliable this near to the edges. */
 const MARGIN = 24;
 const TRUST_RADIUS = 6;
@@ -78,7 +78,8 @@ function isOneBlur({ luma, changes }: Candidates, change: Plane, { evidence = 0 
   );
   const likeness = dot(solve, change) / Math.sqrt(dot(solve, solve) * dot(change, change));
   const isExplained = evidence > STRONG_EVIDENCE && unexplained < ONE_BLUR.residual ** 2 * solved;
-  return likeness > (isExplained || evidence > ONE_BLUR.evidence ? LIKENESS.supported : LIKENESS.alone);
+  if (isExplained || evidence > ONE_BLUR.evidence) return likeness > LIKENESS.supported;
+  return likeness > (evidence > STRONG_EVIDENCE ? LIKENESS.strong : LIKENESS.alone);
 }
 
 /** Undefined if there is nothing to choose, and the solve with the shake's kernel, if any, is to be taken whole. */
@@ -90,7 +91,7 @@ export function chooseFor(photo: Raster, shake?: Shake): Choice | undefined {
     const field = readStreakField(luma);
     const small =
       shake && factor > 1
-        ? { kernel: rescaled(shake.kernel, 1 / factor), noise: shake.noise / Math.sqrt(factor) }
+        ? { ...shake, kernel: rescaled(shake.kernel, 1 / factor), noise: shake.noise / Math.sqrt(factor) }
         : shake;
     const candidates = gatherChoices(luma, field, small);
     const { changes } = candidates;

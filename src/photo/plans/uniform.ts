@@ -45,7 +45,7 @@ export async function findShake(job: Job, id?: PhotoMethodId): Promise<PhotoEsti
 export async function planUniform(
   job: Job,
   found: PhotoEstimate,
-  { id, choice }: { id?: PhotoMethodId; choice?: Choice } = {},
+  { id, choice, isInLight = found.isInLight }: { id?: PhotoMethodId; choice?: Choice; isInLight?: boolean } = {},
 ): Promise<RestorationPlan> {
   const { workers, inputs, options } = job;
   const { examples = [], structure } = inputs;
@@ -63,9 +63,9 @@ export async function planUniform(
   const params: TileParams = {
     method: nonBlind,
     kernel,
-    isInLight: found.isInLight,
-    // A method that is asked for by name gives its own result.
-    removesRinging: !id,
+    isInLight,
+    // A method that is asked for by name gives its own result, and a page is a cartoon already.
+    removesRinging: !id && !found.isInLight,
     mix: choice && sharedMix(choice),
     white: found.white,
     strength,
