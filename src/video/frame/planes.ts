@@ -54,7 +54,8 @@ export function bandsOf({ width, height }: Size, factor = 1): Region[] {
 export function samplesIn(data: Uint8Array, format: FrameFormat, index: number, region: Region): Uint8Array {
   const { width } = planeLayouts(format)[index];
   const sampleBytes = format.depth > 8 ? 2 : 1;
-  const [stride, length] = [width * sampleBytes, region.width * sampleBytes];
+  const stride = width * sampleBytes;
+  const length = region.width * sampleBytes;
   const rest = samplesOf(data, format, index).subarray(region.top * stride + region.left * sampleBytes);
   if (length === stride) return rest.subarray(0, region.height * stride);
   const room = scratchPlane({ width: Math.ceil(length / 4), height: region.height }).data;
