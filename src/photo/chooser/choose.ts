@@ -39,7 +39,7 @@ const LEAST_AMOUNT = 0.45;
 /** A kernel has support if its evidence is this high, or is strong with a residual of this share of the change. */
 const ONE_BLUR = { evidence: 0.025, residual: 0.04 };
 /** The least cosine between the network's change and the solve's. */
-const LIKENESS = { alone: 0.92, strong: 0.85, supported: 0.55 };
+const LIKENESS = { alone: 0.92, strong: 0.8, supported: 0.55 };
 /** The solve is unreliable this near to the edges. */
 const MARGIN = 24;
 const TRUST_RADIUS = 6;
