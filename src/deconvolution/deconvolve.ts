@@ -1,5 +1,5 @@
 // Removes a known kernel from a colour photo, with any non-blind method.
-import { blend, clip, scale } from "../imaging/core/arithmetic.js";
+import { blend, scale } from "../imaging/core/arithmetic.js";
 import { meanSquare } from "../imaging/core/metrics.js";
 import { type Plane, recycling } from "../imaging/core/plane.js";
 import { fromLumaChroma, toLumaChroma } from "../imaging/core/raster.js";
@@ -19,16 +19,15 @@ const CHROMA = { effort: 0.3, noise: 2 };
 /** The same step, run in linear light. A dark picture has less noise there, and would otherwise be smoothed too much. */
 export function inLight(step: NonBlindStep): NonBlindStep {
   const lit = (observation: Observation): Observation => ({ ...observation, blurred: toLight(observation.blurred) });
-  const coded = (light: Plane): Plane => fromLight(clip(light, 0, 1));
   const adapted = (options: SolveOptions, { blurred }: Observation): SolveOptions => ({
     ...options,
     noise: options.noise * Math.min(1, slopeAt(Math.sqrt(meanSquare(blurred)))),
   });
   return "deconvolve" in step
-    ? { deconvolve: (seen, kernel, options) => coded(step.deconvolve(lit(seen), kernel, adapted(options, seen))) }
+    ? { deconvolve: (seen, kernel, options) => fromLight(step.deconvolve(lit(seen), kernel, adapted(options, seen))) }
     : {
         deconvolveJointly: (all, kernel, options) =>
-          step.deconvolveJointly(all.map(lit), kernel, adapted(options, all[0])).map(coded),
+          step.deconvolveJointly(all.map(lit), kernel, adapted(options, all[0])).map(fromLight),
       };
 }
 

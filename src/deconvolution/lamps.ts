@@ -59,7 +59,7 @@ function solveColour(blurred: Plane, kernel: Plane): Plane {
       clipped: padWithZeros(nearlyClipped(blurred), size),
       weight: padWithZeros(createPlane(blurred, 1), size),
     };
-    const sharp = fromLight(clip(cutRegion(improvePicture(light, kernel, ROUNDS), wholeOf(blurred)), 0, 1));
+    const sharp = fromLight(cutRegion(improvePicture(light, kernel, ROUNDS), wholeOf(blurred)));
     return withoutRinging(sharp, blurred, kernel.width >> 1);
   });
 }

@@ -53,7 +53,7 @@ async function planDefault(job: Job): Promise<RestorationPlan> {
   const mayVary = !options.saveKernel;
   const [found, lineCost] = await Promise.all([findShake(job), mayVary && workers.run("fitLines", { photo })]);
   // A page has been tested as a whole, and has nothing for a network to decide.
-  if (found.isInLight) return planUniform(job, found);
+  if (found.isPage) return planUniform(job, found);
 
   const isShaken = found.verdict === "blurred";
   const kernel = isShaken ? found.kernel : impulse();

@@ -3,7 +3,7 @@
 import { windowsOf } from "../deconvolution/blind/pyramid.js";
 import { hyperLaplacian } from "../deconvolution/hyper-laplacian.js";
 import { fromLight, toLight } from "../deconvolution/light.js";
-import { clip, magnitude, squareRoot, subtract, total } from "../imaging/core/arithmetic.js";
+import { magnitude, squareRoot, subtract, total } from "../imaging/core/arithmetic.js";
 import { meanSquare } from "../imaging/core/metrics.js";
 import { type Plane, recycling } from "../imaging/core/plane.js";
 import type { Raster } from "../imaging/core/raster.js";
@@ -34,6 +34,6 @@ function costOfSolve(blurred: Plane, kernel: Plane, noise: number, decode: Curve
 export function isBlurredInLight(photo: Raster, { kernel, noise }: { kernel: Plane; noise: number }): boolean {
   const blurred = windowsOf(analysedLuma(photo), Math.max(WINDOW.least, WINDOW.inKernels * kernel.width))(0);
   const asItIs: Curve = (plane) => plane;
-  const inLight = costOfSolve(blurred, kernel, noise, toLight, (light) => fromLight(clip(light, 0, 1)));
+  const inLight = costOfSolve(blurred, kernel, noise, toLight, fromLight);
   return inLight < costOfSolve(blurred, kernel, noise, asItIs, asItIs);
 }

@@ -38,8 +38,8 @@ export interface Estimate {
   readonly evidence?: number;
   /** Set if the kernel is only rough: it is then removed as cautiously as under this much noise. */
   readonly kernelNoise?: number;
-  /** Whether it was fitted in linear light, and so must be removed there. */
-  readonly isInLight?: boolean;
+  /** Whether the photo is a printed page. Its kernel is fitted in linear light, and must be removed there. */
+  readonly isPage?: boolean;
 }
 
 interface Hypothesis {

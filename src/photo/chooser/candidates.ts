@@ -4,7 +4,7 @@ import { hyperLaplacian } from "../../deconvolution/hyper-laplacian.js";
 import { centroidOf, rescaled, streakLength, tapsOf } from "../../deconvolution/kernel.js";
 import { fromLight, toLight } from "../../deconvolution/light.js";
 import { localSpectra } from "../../deconvolution/varying/local-spectra.js";
-import { blend, clip, combine, mean, ramp, subtract } from "../../imaging/core/arithmetic.js";
+import { blend, combine, mean, ramp, subtract } from "../../imaging/core/arithmetic.js";
 import { codedDifference, toLinear } from "../../imaging/core/linear-light.js";
 import { createPlane, type Plane, recycling } from "../../imaging/core/plane.js";
 import { warpAll } from "../../imaging/motion/warp.js";
@@ -60,9 +60,7 @@ function undoShake(luma: Plane, { kernel, noise, isInLight }: Shake): Plane[] {
   return recycling(() => {
     const step = { deconvolve: hyperLaplacian };
     const [solved] = deconvolveColours([luma], kernel, { noise, effort: 1 }, isInLight ? inLight(step) : step);
-    const reblurred = isInLight
-      ? fromLight(clip(blurRegion(toLight(solved), kernel), 0, 1))
-      : blurRegion(solved, kernel);
+    const reblurred = isInLight ? fromLight(blurRegion(toLight(solved), kernel)) : blurRegion(solved, kernel);
     const light = toLinear(luma);
     return [
       subtract(onCentroid([solved], kernel)[0], luma),

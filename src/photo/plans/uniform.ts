@@ -45,7 +45,7 @@ export async function findShake(job: Job, id?: PhotoMethodId): Promise<PhotoEsti
 export async function planUniform(
   job: Job,
   found: PhotoEstimate,
-  { id, choice, isInLight = found.isInLight }: { id?: PhotoMethodId; choice?: Choice; isInLight?: boolean } = {},
+  { id, choice, isInLight = found.isPage }: { id?: PhotoMethodId; choice?: Choice; isInLight?: boolean } = {},
 ): Promise<RestorationPlan> {
   const { workers, inputs, options } = job;
   const { examples = [], structure } = inputs;
@@ -65,7 +65,7 @@ export async function planUniform(
     kernel,
     isInLight,
     // A method that is asked for by name gives its own result, and a page is a cartoon already.
-    removesRinging: !id && !found.isInLight,
+    removesRinging: !id && !found.isPage,
     mix: choice && sharedMix(choice),
     white: found.white,
     strength,

@@ -44,7 +44,7 @@ export function readPrint(photo: Raster): Estimate {
   const band = { highest: 0.25 / shrinkage, sectors: 8 };
   const evidence = evidenceIn(windowsOf(light, EVIDENCE_WINDOW)(0), band)(kernel);
   const isTrusted = TRUSTED.some((least) => explained > least.explained && evidence > least.evidence);
-  return { kernel, verdict: isTrusted ? "blurred" : "uncertain", isInLight: true };
+  return { kernel, verdict: isTrusted ? "blurred" : "uncertain", isPage: true };
 }
 
 function costOnPage(photo: Raster, kernels: readonly Plane[]): number[] {
