@@ -38,13 +38,16 @@ test("with no kernel, local streaks are undone, and a sharp photo is called so",
   expect(chooseFor(photoOf(scene)).verdict).toBe("sharp");
 });
 
-test("a long shake is judged on a smaller copy", () => {
+test("a long shake is judged on a smaller copy, and trusted less there if its evidence is weak", () => {
   const kernel = hook(56, 0.5);
   const sharp = discs(400, 1, 300);
   const smeared = blurred(sharp, kernel);
   const halfShaken = mapped(sharp, (value, x, y) => (x < 200 ? smeared.data[400 * y + x] : value));
-  const { factor, trust } = chooseFor(photoOf(halfShaken), { kernel, noise: 0.01 });
-  expect([factor, trust.width]).toEqual([2, 200]);
+  const [sure, doubtful] = [0.03, 0.008].map((evidence) =>
+    chooseFor(photoOf(halfShaken), { kernel, noise: 0.01, evidence }),
+  );
+  expect([sure.factor, sure.trust.width]).toEqual([2, 200]);
+  expect(mean(doubtful.trust)).toBeLessThan(0.7 * mean(sure.trust));
 });
 
 test("what was solved with a kernel off its centre is moved to where the photo shows it", () => {

@@ -1,4 +1,4 @@
-"""Photos with their sharp truth. The frames of one clip are different scenes under the same shake."""
+"""Photos with their sharp truth. The frames of one clip are different scenes, and share the first one's kernel."""
 
 from collections.abc import Callable
 
@@ -14,7 +14,7 @@ from render.textures import add_lamps, pick_texture, restore_highlights
 
 SCENES = 3
 MOMENTS = 48
-MARGIN = 32
+MARGIN = 40
 Y, X = np.mgrid[:HEIGHT, :WIDTH].astype(np.float32)
 Maker = Callable[[Sources, int, Random], Clip]
 
@@ -38,7 +38,7 @@ def tremor(random: Random, span: float) -> Floats:
 
 def pick_shake(random: Random) -> Callable[[Floats], Floats]:
     """Half are the same all over the frame. The rest also roll, and are longer for what is near."""
-    span, is_even = log_uniform(random, 6, 36), random.random() < 0.5
+    span, is_even = log_uniform(random, 6, 46), random.random() < 0.5
     across, down = (tremor(random, span * share) for share in random.permutation([1, random.uniform(0.2, 1)]))
     roll = tremor(random, 0 if is_even else span * log_uniform(random, 3e-4, 3e-3))
     nearness = 1 + cv2.resize(smooth_field(random, 3), (WIDTH, HEIGHT)) * (0 if is_even else random.uniform(0, 0.25))
@@ -82,6 +82,18 @@ def night_photos(sources: Sources, count: int, random: Random) -> Clip:
     return shaken_photos(sources, count, random, at_night=True)
 
 
+def partly_shaken_photos(sources: Sources, _: int, random: Random) -> Clip:
+    """The kernel is wrong for part or all of each later photo, which is sharp there or shaken in another way."""
+    response, shake = Response.pick(random), pick_shake(random)
+    scenes = [pick_scene(sources, response, random) for _ in range(SCENES)]
+    blurred, sharp = (np.stack([view(scene) for scene in scenes]) for view in (shake, inside))
+    for photo, scene in zip(blurred[1:], scenes[1:], strict=True):
+        other = (inside if random.random() < 0.6 else pick_shake(random))(scene)
+        region = cv2.resize(smooth_field(random, 3), (WIDTH, HEIGHT)) > random.uniform(-1.2, 0.8)
+        photo += cv2.GaussianBlur(region.astype(np.float32), (0, 0), log_uniform(random, 0.7, 8)) * (other - photo)
+    return Clip(*record(blurred, sharp, response, random), None, 0)
+
+
 def sharp_photos(sources: Sources, _count: int, random: Random) -> Clip:
     """Their truth is the photo itself, with its noise."""
     response = Response.pick(random)
@@ -91,10 +103,11 @@ def sharp_photos(sources: Sources, _count: int, random: Random) -> Clip:
 
 
 STILLS: Kinds = {
-    "rendered": (first_frame(rendered_clip), 0.24),
-    "filmed": (first_frame(filmed_clip), 0.12),
-    "market": (first_frame(market_clip), 0.22),
-    "shaken": (shaken_photos, 0.25),
-    "night": (night_photos, 0.07),
-    "sharp": (sharp_photos, 0.1),
+    "rendered": (first_frame(rendered_clip), 0.2),
+    "filmed": (first_frame(filmed_clip), 0.11),
+    "market": (first_frame(market_clip), 0.2),
+    "shaken": (shaken_photos, 0.23),
+    "partly": (partly_shaken_photos, 0.1),
+    "night": (night_photos, 0.08),
+    "sharp": (sharp_photos, 0.08),
 }

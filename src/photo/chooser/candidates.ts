@@ -29,9 +29,8 @@ export interface Shake {
   readonly isInLight?: boolean;
 }
 
-/** Where the full solve with the shake's kernel stands among the changes, and what it leaves unexplained. */
+/** Where the full solve with the shake's kernel stands among the changes. */
 export const SHAKE_SOLVE = 6;
-export const SHAKE_RESIDUAL = 9;
 const SHAKE_CHANGES = 5;
 /** How a kernel's cost in `localSpectra` is mapped to the range 0 to 1. */
 const MISFIT = [0.15, -0.25] as const;

@@ -8,12 +8,11 @@ import { clip, divide, dot, multiply, scale, subtract } from "../../imaging/core
 import { meanSquare } from "../../imaging/core/metrics.js";
 import { type Plane, recycling, type Size } from "../../imaging/core/plane.js";
 import type { Raster } from "../../imaging/core/raster.js";
-import { cutRegion } from "../../imaging/core/regions.js";
-import { type Candidates, fuseWhereBlurred } from "../../imaging/nn/fusion/fuse.js";
+import { fuseWhereBlurred } from "../../imaging/nn/fusion/fuse.js";
 import { fusionNetwork } from "../../imaging/nn/fusion/network.js";
 import { boxMean, gaussian } from "../../imaging/operators/filters.js";
 import { downscaledLuma, downscaleFactor } from "../downscale.js";
-import { gatherChoices, type Shake, SHAKE_RESIDUAL, SHAKE_SOLVE } from "./candidates.js";
+import { gatherChoices, type Shake, SHAKE_SOLVE } from "./candidates.js";
 import { readStreakField, type StreakField } from "./streak-field.js";
 
 export interface Mix {
@@ -36,12 +35,10 @@ const SHAKE_LENGTHS = { shortest: 4, longest: 40 };
 const SHORTEST_SIDE = 160;
 /** Against the photo's own fine detail. Sharp photos that look streaked, such as of waves, reach 0.3. */
 const LEAST_AMOUNT = 0.45;
-/** A kernel has support if its evidence is this high, or is strong with a residual of this share of the change. */
-const ONE_BLUR = { evidence: 0.025, residual: 0.04 };
-/** The least cosine between the network's change and the solve's. */
-const LIKENESS = { alone: 0.92, strong: 0.8, supported: 0.55 };
-/** The solve is unreliable this near to the edges. */
-const MARGIN = 24;
+/** The least cosine between the network's change and the solve's: for any kernel, and for one with strong evidence. */
+const LIKENESS = { any: 0.92, strong: 0.8 };
+/** The network cannot see a long kernel's errors on a smaller copy. Without strong evidence, it gets this share. */
+const DOUBTFUL_SHARE = 0.5;
 const TRUST_RADIUS = 6;
 /** Where the solve changes less than this, its trust is that of the whole photo. */
 const FAINT_CHANGE = 0.003;
@@ -70,16 +67,9 @@ function trustIn(solve: Plane, change: Plane): Plane {
  * Whether the network's `change` is so like the solve's that one kernel must explain the photo. The network still hedges
  * then, which costs several decibels and leaves lettering doubled.
  */
-function isOneBlur({ luma, changes }: Candidates, change: Plane, { evidence = 0 }: Shake): boolean {
-  const inner = { left: MARGIN, top: MARGIN, width: luma.width - 2 * MARGIN, height: luma.height - 2 * MARGIN };
-  const solve = changes[SHAKE_SOLVE];
-  const [unexplained, solved] = [gaussian(changes[SHAKE_RESIDUAL], 1), solve].map((plane) =>
-    meanSquare(cutRegion(plane, inner)),
-  );
+function isOneBlur(solve: Plane, change: Plane, { evidence = 0 }: Shake): boolean {
   const likeness = dot(solve, change) / Math.sqrt(dot(solve, solve) * dot(change, change));
-  const isExplained = evidence > STRONG_EVIDENCE && unexplained < ONE_BLUR.residual ** 2 * solved;
-  if (isExplained || evidence > ONE_BLUR.evidence) return likeness > LIKENESS.supported;
-  return likeness > (evidence > STRONG_EVIDENCE ? LIKENESS.strong : LIKENESS.alone);
+  return likeness > (evidence > STRONG_EVIDENCE ? LIKENESS.strong : LIKENESS.any);
 }
 
 /** Undefined if there is nothing to choose, and the solve with the shake's kernel, if any, is to be taken whole. */
@@ -99,7 +89,9 @@ export function chooseFor(photo: Raster, shake?: Shake): Choice | undefined {
     const amount = Math.sqrt(
       meanSquare(change) / (meanSquare(subtract(luma, gaussian(luma, 1.5))) + FAINT_CHANGE ** 2),
     );
-    if (amount > LEAST_AMOUNT && shake && isOneBlur(candidates, change, shake)) return undefined;
+    if (amount > LEAST_AMOUNT && shake && isOneBlur(changes[SHAKE_SOLVE], change, shake)) return undefined;
+    const isDoubtful = factor > downscaleFactor(photo) && (shake?.evidence ?? Infinity) < STRONG_EVIDENCE;
+    if (isDoubtful) scale(change, DOUBTFUL_SHARE, 0, change);
     const trust = shake && trustIn(changes[SHAKE_SOLVE], change);
     const rest = trust ? subtract(change, multiply(trust, changes[SHAKE_SOLVE])) : change;
     const verdict = amount > LEAST_AMOUNT ? "blurred" : verdictWithoutBlur(luma);
