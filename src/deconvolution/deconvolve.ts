@@ -1,11 +1,13 @@
 // Removes a known kernel from a colour photo, with any non-blind method.
-import { blend, scale } from "../imaging/core/arithmetic.js";
+import { add, blend, scale, subtract } from "../imaging/core/arithmetic.js";
 import { meanSquare } from "../imaging/core/metrics.js";
 import { type Plane, recycling } from "../imaging/core/plane.js";
 import { fromLumaChroma, toLumaChroma } from "../imaging/core/raster.js";
 import { boxMax, boxMean } from "../imaging/operators/filters.js";
+import { enlargeSharply, halve } from "../imaging/operators/resample.js";
 import type { Observation } from "../imaging/solvers/deconvolver.js";
 import { hyperLaplacian } from "./hyper-laplacian.js";
+import { rescaled } from "./kernel.js";
 import { clippedIn, lampsIn, solveWithLamps } from "./lamps.js";
 import { fromLight, slopeAt, toLight } from "./light.js";
 import type { Deconvolution, JointDeconvolution, SolveOptions } from "./problem.js";
@@ -31,6 +33,16 @@ export function inLight(step: NonBlindStep): NonBlindStep {
       };
 }
 
+function solveChroma(seen: Observation, kernel: Plane, { noise, halvesChroma }: SolveOptions): Plane {
+  const options = { noise: CHROMA.noise * noise, effort: CHROMA.effort };
+  if (!halvesChroma) return hyperLaplacian(seen, kernel, options);
+  return recycling(() => {
+    const half = { blurred: halve(seen.blurred), weight: seen.weight && halve(seen.weight) };
+    const change = subtract(hyperLaplacian(half, rescaled(kernel, 0.5), options), half.blurred);
+    return add(seen.blurred, enlargeSharply(change, seen.blurred, 2));
+  });
+}
+
 /** `sampled` is 1 at the pixels that were recorded, if some were not. */
 export function deconvolveColours(
   colours: readonly Plane[],
@@ -47,12 +59,11 @@ export function deconvolveColours(
     const lit = lights && boxMax(lights, reach);
     const weight = lit ? scale(lit, -1, 1) : sampled;
     const observed = (blurred: Plane): Observation => ({ blurred, weight, clipped: clippedIn(blurred) });
-    const chromaOptions = { noise: CHROMA.noise * options.noise, effort: CHROMA.effort };
     const sharp =
       "deconvolve" in step
         ? fromLumaChroma([
             step.deconvolve(observed(luma), kernel, options),
-            ...chroma.map((blurred) => hyperLaplacian({ blurred, weight }, kernel, chromaOptions)),
+            ...chroma.map((blurred) => solveChroma({ blurred, weight }, kernel, options)),
           ])
         : step.deconvolveJointly(colours.map(observed), kernel, options);
     if (!lit) return sharp;

@@ -9,6 +9,8 @@ export interface SolveOptions {
   readonly noise: number;
   /** 1 for a full solve; less where a rough one will do. */
   readonly effort: number;
+  /** Whether chroma is solved at half size, at which cameras store it. */
+  readonly halvesChroma?: boolean;
   /** Whether the user gave the noise. Otherwise a method may estimate it again. */
   readonly isNoiseGiven?: boolean;
   /** Whether the kernel is a blind estimate. */

@@ -9,7 +9,9 @@ import { deconvolveColours } from "../../src/deconvolution/deconvolve.js";
 import { hyperLaplacian } from "../../src/deconvolution/hyper-laplacian.js";
 import { kernelShape } from "../../src/deconvolution/kernel-shapes.js";
 import { streakLength } from "../../src/deconvolution/kernel.js";
+import { toLumaChroma } from "../../src/imaging/core/raster.js";
 import { cutRegion } from "../../src/imaging/core/regions.js";
+import { gaussian } from "../../src/imaging/operators/filters.js";
 import { gradientPower } from "../../src/imaging/operators/fourier.js";
 import { hardThresholdGradient, periodicGradient } from "../../src/imaging/solvers/priors.js";
 import { discs } from "../support/photo/scenes.js";
@@ -76,4 +78,13 @@ test("a clipped lamp does not ring", () => {
   );
   expect(calm).toBeLessThan(0.015);
   expect(ripple(hyperLaplacian({ blurred: photo }, shake, { noise: 0.004, effort: 1 }))).toBeGreaterThan(3 * calm);
+});
+
+test("chroma that is solved at half size is restored too", () => {
+  const colours = [discs(240), discs(240, 2), discs(240, 3)].map((plane) => gaussian(plane, 1));
+  const smeared = colours.map((plane) => blurred(plane, shake));
+  const options = { noise: 0.004, effort: 1, halvesChroma: true };
+  const solved = deconvolveColours(smeared, shake, options, { deconvolve: hyperLaplacian });
+  const [truth, before, after] = [colours, smeared, solved].map((planes) => toLumaChroma(planes)[1]);
+  expect(decibels(after, truth)).toBeGreaterThan(decibels(before, truth) + 4);
 });

@@ -11,8 +11,8 @@ import { inTiles, type Job, type RestorationPlan, sharedMix, sharedPlane, tilesF
 
 /** On a larger photo `vem` would triple the time for a tenth of a decibel, so the default preset becomes `fast`. */
 const MAX_BALANCED_PIXELS = 6e6;
-/** More rounds gain nothing with a kernel that is only estimated. */
-const LARGE_EFFORT = 0.5;
+/** More rounds and finer chroma gain nothing with a kernel that is only estimated. */
+const LARGE_SOLVE = { effort: 0.5, halvesChroma: true };
 
 const savesTime = ({ inputs: { photo }, options }: Job): boolean =>
   !options.preset && photo.width * photo.height > MAX_BALANCED_PIXELS;
@@ -80,7 +80,7 @@ export async function planUniform(
       isKernelGuessed: !givenKernel(job, id),
       mixture,
       seed,
-      effort: savesTime(job) && !id ? LARGE_EFFORT : 1,
+      ...(savesTime(job) && !id ? LARGE_SOLVE : { effort: 1 }),
     },
   };
   return {
