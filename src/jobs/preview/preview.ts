@@ -14,8 +14,9 @@ import { checkVideoOptions } from "../../options/video.js";
 import { comparePage } from "../../web/compare-page.js";
 import { framesOnPage, illustrate, measureAll } from "../compare/frames.js";
 import { type CompareInput, openCompareInput } from "../compare/inputs.js";
+import { createRestorer, type Restorer } from "../video/restore-frames.js";
 import { planVideo } from "../video/task.js";
-import { deblurVideo, type VideoResult } from "../video/video.js";
+import { restoreVideo, type VideoResult } from "../video/video.js";
 import { blurriestMoments } from "./moments.js";
 import { surveyBlur } from "./survey.js";
 
@@ -51,11 +52,12 @@ async function restoreMoment(
   output: string,
   moment: TimeRange,
   options: PreviewOptions,
+  restorer: Restorer,
 ): Promise<Trial> {
   const began = performance.now();
   let planning: number | undefined;
   const onProgress = (): void => void (planning ??= (performance.now() - began) / 1000);
-  const result = await deblurVideo(input, output, { ...options, ...moment, onProgress });
+  const result = await restoreVideo(input, output, { ...options, ...moment, onProgress }, restorer);
   // Starting the threads and joining the output take about as long as the planning.
   return { ...result, moment, working: Math.max(result.seconds - 2 * (planning ?? 0), result.seconds / 4) };
 }
@@ -109,17 +111,22 @@ export async function previewVideo(input: string, output: string, options: Previ
   const settings = checkVideoOptions(options);
   const { signal, describe, onMoment } = options;
   const extension = parseSequence(input) ? ".mkv" : outputExtension(input);
-  const { plan } = await planVideo(input, `moment${extension}`, settings, signal);
-  const { source } = plan;
+  const task = await planVideo(input, `moment${extension}`, settings, signal);
+  const { source } = task.plan;
 
   return writeOutput(output, { inputs: source.input.files, overwrite: settings.overwrite }, async (path) => {
-    const samples = await surveyBlur(plan, signal);
+    const samples = await surveyBlur(task.plan, signal);
     const whole = wholeOf(source, samples, settings);
     const moments = blurriestMoments(samples, whole);
     const trials: Trial[] = [];
-    for (const [i, moment] of moments.entries()) {
-      onMoment?.(moment);
-      trials.push(await restoreMoment(input, join(dirname(path), `${i}${extension}`), moment, options));
+    const restorer = createRestorer(task.settings);
+    try {
+      for (const [i, moment] of moments.entries()) {
+        onMoment?.(moment);
+        trials.push(await restoreMoment(input, join(dirname(path), `${i}${extension}`), moment, options, restorer));
+      }
+    } finally {
+      await restorer.close();
     }
     const blurredShare = samples.filter(({ blur }) => blur > 0).length / samples.length;
     const frames = (whole.to - whole.from) * ratioValue(source.video.meanRate);

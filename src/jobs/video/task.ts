@@ -10,7 +10,7 @@ import { restoreByField, type RestoreRun } from "./fields.js";
 import { fusedFrames, planForPairs, wholePairs } from "./pair-frames.js";
 import type { RestoredFrame, RestoreHooks } from "./pipeline.js";
 import { type Resources, resourcesFor } from "./resources.js";
-import { createRestorer } from "./restore-frames.js";
+import { createRestorer, type Restorer } from "./restore-frames.js";
 
 export interface VideoTask {
   /** The plans for reading and for writing. They differ only for dual exposure, which halves the rate. */
@@ -25,6 +25,8 @@ export interface VideoTask {
   readonly overlap: number;
   /** Warnings about a preferred encoder that no available ffmpeg has. */
   readonly warnings: readonly string[];
+  /** One that serves several tasks with these settings, and that its owner closes. */
+  readonly sharedRestorer?: Restorer;
 }
 
 export async function planVideo(
@@ -48,16 +50,16 @@ export function decodeFrames({ plan, stride }: VideoTask, options: DecodeOptions
   return stride === 2 ? wholePairs(frames, options.onWarning) : frames;
 }
 
-/** When the generator ends, for any reason, the workers and the decoder that `read` started have ended too. */
+/** When the generator ends, for any reason, its own workers and the decoder that `read` started have ended too. */
 export async function* restoreFrames(
-  { plan, settings, stride }: VideoTask,
+  { plan, settings, stride, sharedRestorer }: VideoTask,
   read: (signal: AbortSignal) => AsyncGenerator<Frame>,
   hooks: RestoreHooks,
 ): AsyncGenerator<RestoredFrame> {
   const finished = new AbortController();
   const signal = hooks.signal ? AbortSignal.any([hooks.signal, finished.signal]) : finished.signal;
   const frames = read(signal);
-  const restorer = createRestorer(settings);
+  const restorer = sharedRestorer ?? createRestorer(settings);
   try {
     const { format, firstField } = plan.picture;
     const restore: RestoreRun = (pictures, format, first) =>
@@ -66,6 +68,6 @@ export async function* restoreFrames(
     else yield* firstField ? restoreByField(frames, format, firstField, restore) : restore(frames, format, true);
   } finally {
     finished.abort();
-    await Promise.allSettled([frames.return(undefined), restorer.close()]);
+    await Promise.allSettled([frames.return(undefined), sharedRestorer ?? restorer.close()]);
   }
 }

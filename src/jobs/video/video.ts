@@ -9,6 +9,7 @@ import { checkVideoOptions, type VideoOptions } from "../../options/video.js";
 import { mapWriter } from "../map-files.js";
 import { planKeepingLossless } from "./output/keep-lossless.js";
 import { videoWriter } from "./output/video-writer.js";
+import type { Restorer } from "./restore-frames.js";
 import { fingerprintOf } from "./segments/fingerprint.js";
 import { restoreLocally, type SegmentWork } from "./segments/restore-locally.js";
 import { withResumeFolder } from "./segments/resume-folder.js";
@@ -48,7 +49,17 @@ export interface VideoResult {
  * @example
  * const { frames, warnings } = await deblurVideo("car.mp4", "car-sharp.mp4", { strength: 0.8 });
  */
-export async function deblurVideo(input: string, output: string, given: VideoOptions = {}): Promise<VideoResult> {
+export function deblurVideo(input: string, output: string, given: VideoOptions = {}): Promise<VideoResult> {
+  return restoreVideo(input, output, given);
+}
+
+/** The same, for short jobs in a row too: new threads take seconds to reach their full speed, so they can be shared. */
+export async function restoreVideo(
+  input: string,
+  output: string,
+  given: VideoOptions,
+  sharedRestorer?: Restorer,
+): Promise<VideoResult> {
   const began = performance.now();
   checkValue("input", path, input);
   checkValue("output", path, output);
@@ -84,7 +95,7 @@ export async function deblurVideo(input: string, output: string, given: VideoOpt
       onProgress(resumedFrames);
 
       const work: SegmentWork = {
-        task,
+        task: { ...task, sharedRestorer },
         folder,
         finished,
         signal,
