@@ -33,9 +33,9 @@ function stageTimes(
   const out = new Uint8Array(frames[0].data.length);
   const model = stages.network!;
   const luma = readLuma(frames[2].data, format);
-  const candidates = { luma, ...gatherCandidates(buildProblem(near, params), params) };
+  const candidates = gatherCandidates(luma, buildProblem(near, params), params);
   const aligning = timeOf(() => buildProblem(near, params));
-  const solving = timeOf(() => gatherCandidates(buildProblem(near, params), params));
+  const solving = timeOf(() => gatherCandidates(luma, buildProblem(near, params), params));
   const fusing = timeOf(() => fuseCandidates(fusionNetwork(model), candidates));
   const whole = timeOf(() => restoreFrame(out, { ...near, latents: [] }, params));
   const flow = timeOf(() => estimateMotion(frames[0], frames[1], format, measuring));

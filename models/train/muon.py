@@ -29,8 +29,8 @@ def orthogonalise(matrix: Tensor) -> Tensor:
 
 
 class Muon:
-    def __init__(self, weights: Iterable[Tensor]) -> None:
-        self.weights = list(weights)
+    def __init__(self, weights: Iterable[Tensor], decay: float = WEIGHT_DECAY) -> None:
+        self.weights, self.decay = list(weights), decay
         self.momenta = [torch.zeros_like(weight) for weight in self.weights]
 
     def step(self, rate: float) -> None:
@@ -39,4 +39,4 @@ class Muon:
             momentum.lerp_(weight.grad, 1 - MOMENTUM)
             ahead = weight.grad.lerp(momentum, MOMENTUM).movedim(1, -1)
             direction = orthogonalise(ahead.flatten(1)).reshape(ahead.shape).movedim(-1, 1)
-            weight.data.mul_(1 - rate * WEIGHT_DECAY).sub_(direction, alpha=rate)
+            weight.data.mul_(1 - rate * self.decay).sub_(direction, alpha=rate)

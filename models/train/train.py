@@ -29,7 +29,7 @@ class Recipe:
 
 RECIPES = {
     "fast": Recipe(30_000, 25),
-    "balanced": Recipe(45_000, 20),
+    "balanced": Recipe(200_000, 40),
     "best": Recipe(7_500, 20),
     "chooser": Recipe(6_000, 30),
 }

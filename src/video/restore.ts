@@ -54,7 +54,7 @@ function removeMotionBlur(window: FrameWindow, params: FrameParams): Change {
 function solveAtWorkingSize(window: FrameWindow, params: FrameParams): Change {
   const scale = workingScale(window.format, params.length);
   return atWorkingSize(window, { scale }, (view) => {
-    const tracked = trackOthers(view, params);
+    const tracked = trackOthers(view);
     return inPieces(view.format, (piece) => solveAndFuse(view, params, piece, tracked));
   });
 }
@@ -67,14 +67,14 @@ export function solveAndFuse(
   near: Neighbourhood,
   params: FrameParams,
   piece = wholeOf(near.format),
-  tracked = trackOthers(near, params),
+  tracked = trackOthers(near),
 ): Change {
   const { network } = params.stages;
   const problem = recycling(() => buildProblem(near, params, undefined, piece, tracked));
   if (!network) return deconvolve(problem);
   const luma = recycling(() => {
     const input = readLuma(near.frames[near.centre].data, near.format, piece);
-    const candidates = { luma: input, ...recycling(() => gatherCandidates(problem, params)) };
+    const candidates = recycling(() => gatherCandidates(input, problem, params));
     return fuseWhereBlurred(fusionNetwork(network), candidates);
   });
   return { luma, chroma: chromaAfter(problem, luma) };

@@ -48,7 +48,7 @@ class Dataset:
     def make(self, number: int) -> None:
         clip = self.series.clip(number)
         centres = pick_centres(len(clip.frames), np.random.default_rng([self.series.seed, number]))
-        samples = list(self.product.samples(clip, centres, self.model))
+        samples = list(self.product.samples(clip, number, centres))
         parts = ([sample.small for sample in samples], [sample.planes for sample in samples])
         partial = self.folder / f"partial-{os.getpid()}.npy"
         for path, part in zip(self.paths(number), parts, strict=True):

@@ -43,8 +43,13 @@ def export(model: FusionNetwork, ranges: dict[str, Tensor], onnx_path: Path, fix
 
 
 def load_exported(model: FusionNetwork, onnx_path: Path) -> None:
+    """A block that the file lacks starts by adding nothing, so a trained model can be made deeper."""
     saved = {part.name: onnx.numpy_helper.to_array(part) for part in onnx.load(onnx_path).graph.initializer}
-    model.load_state_dict({name: torch.tensor(saved[name]) for name in model.state_dict()})
+    for name, values in model.state_dict().items():
+        if name in saved:
+            values.copy_(torch.tensor(saved[name]))
+        elif ".second." in name:
+            values.zero_()
 
 
 def start_from(model: FusionNetwork, onnx_path: Path) -> None:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import torch
-from muon import HAS_BFLOAT, Muon, rate_share
+from muon import HAS_BFLOAT, WEIGHT_DECAY, Muon, rate_share
 from torch import Tensor
 from torch.optim.swa_utils import AveragedModel, get_ema_multi_avg_fn
 
@@ -17,7 +17,9 @@ from fusion.network import FusionNetwork
 from fusion.revival import Revival
 
 MUON_RATE, ADAM_RATE = 6e-3, 1e-3
-CHECK_EVERY = 1000
+# Weight decay forgets a step after 1 / (rate * decay) more. That must be this share of a run, or a longer one gains nothing.
+MEMORY = 0.3
+CHECK_EVERY = 2000
 VALIDATION_CLIPS = 60
 # Errors below about one grey level are not worth chasing.
 ERROR_FLOOR = 1e-5
@@ -62,6 +64,10 @@ class Schedule:
     def clips(self) -> int:
         return self.steps // self.steps_per_clip
 
+    @property
+    def decay(self) -> float:
+        return min(WEIGHT_DECAY, 1 / (MUON_RATE * self.pace * MEMORY * self.steps))
+
     def pace_at(self, step: int) -> float:
         return self.pace * rate_share(step, self.steps)
 
@@ -69,7 +75,7 @@ class Schedule:
 class Run:
     """Everything that changes during training, so that it can be saved and taken up again."""
 
-    def __init__(self, model: FusionNetwork) -> None:
+    def __init__(self, model: FusionNetwork, decay: float) -> None:
         self.model = model
         self.average = AveragedModel(model, multi_avg_fn=get_ema_multi_avg_fn(0.95))  # type: ignore[no-untyped-call]
         inner = {
@@ -77,7 +83,7 @@ class Run:
             for name, p in model.named_parameters()
             if p.ndim == 4 and not name.startswith(("leave", "enter_context"))
         }
-        self.muon = Muon(inner.values())
+        self.muon = Muon(inner.values(), decay)
         self.adam = torch.optim.Adam([p for name, p in model.named_parameters() if name not in inner], fused=True)
         self.revival = Revival(model)
         model.observe = self.revival.note
@@ -109,7 +115,7 @@ class Run:
 
 def fit(model: FusionNetwork, stem: Path, training: Dataset, validation: Dataset, schedule: Schedule) -> None:
     """Leaves the best weights in `STEM.best.pt`, and what is needed to carry on in `STEM.state.pt`."""
-    run = Run(model.to(memory_format=torch.channels_last))  # type: ignore[call-overload]
+    run = Run(model.to(memory_format=torch.channels_last), schedule.decay)  # type: ignore[call-overload]
     averaged = run.average.module
     assert isinstance(averaged, FusionNetwork)
     if (state := stem.with_suffix(".state.pt")).exists():

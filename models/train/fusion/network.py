@@ -24,7 +24,7 @@ class Shape:
 
 SHAPES = {
     "fast": Shape(planes=8, stride=4, widths=(32, 48, 64), blocks=(0, 1, 1)),
-    "balanced": Shape(planes=12, stride=2, widths=(32, 64, 96, 128), blocks=(1, 1, 1, 1)),
+    "balanced": Shape(planes=12, stride=2, widths=(32, 64, 96, 128), blocks=(1, 1, 2, 2)),
 }
 SHAPES["best"] = SHAPES["balanced"]
 SHAPES["chooser"] = Shape(planes=12, stride=2, widths=(32, 64, 96), blocks=(1, 1, 1))

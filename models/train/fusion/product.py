@@ -31,10 +31,11 @@ class Product:
     """A running server of candidates. It ends with this process, when its input closes."""
 
     def __init__(self, model: str) -> None:
+        self.model = model
         command = ["node", "--import", "tsx", "serve-photos.ts" if model == "chooser" else "serve-candidates.ts"]
         self.server = subprocess.Popen(command, cwd=HERE, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
 
-    def samples(self, clip: Clip, centres: list[int], model: str) -> Iterator[Sample]:
+    def samples(self, clip: Clip, number: int, centres: list[int]) -> Iterator[Sample]:
         """Frames in which the product finds no blur are left out."""
         assert self.server.stdin and self.server.stdout
         _, height, width = clip.frames.shape
@@ -42,7 +43,7 @@ class Product:
             files = {"input": f"{folder}/in", "output": f"{folder}/out"}
             Path(files["input"]).write_bytes(clip.frames.tobytes())
             request = {"centres": centres, "shutter": clip.given_shutter, "flowScale": clip.flow_scale}
-            layout = {"width": width, "height": height, "model": model}
+            layout = {"width": width, "height": height, "model": self.model, "number": number}
             print(json.dumps(files | request | layout), file=self.server.stdin, flush=True)
             served = json.loads(self.server.stdout.readline())
             frames = np.split(np.fromfile(files["output"], np.float32), len(served)) if served else []

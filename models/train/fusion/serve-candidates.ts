@@ -3,14 +3,14 @@ import type { Candidates } from "../../../src/imaging/nn/fusion/fuse.js";
 import { estimateFrameBlur } from "../../../src/video/kernels/blur-estimate.js";
 import { gatherCandidates } from "../../../src/video/fusion/candidates.js";
 import { findExemplar } from "../../../src/video/motion/exemplar.js";
-import { type FrameWindow, runPasses, windowOf } from "../../../src/video/latent.js";
+import { type FrameWindow, type Pass, runPasses, windowOf } from "../../../src/video/latent.js";
 import { firstPass } from "../../../src/video/restore.js";
 import type { FrameFormat } from "../../../src/video/frame/format.js";
 import { estimateMotion } from "../../../src/video/motion/motion.js";
 import { neighbourhoodOf, REACH } from "../../../src/video/motion/neighbourhood.js";
 import { readLuma } from "../../../src/video/frame/planes.js";
 import { buildProblem } from "../../../src/video/solve/problem.js";
-import { gatherRefinements, latentFlowPass } from "../../../src/video/fusion/refine.js";
+import { gatherRefinements, latentFlowPass, refinePass } from "../../../src/video/fusion/refine.js";
 import { estimateExposure, withShutter } from "../../../src/video/kernels/shutter.js";
 import { type FrameParams, PRESETS } from "../../../src/video/stages.js";
 import { hasBlur } from "../../../src/video/kernels/has-blur.js";
@@ -20,11 +20,16 @@ function candidatesIn(window: FrameWindow, params: FrameParams): Candidates {
   const { frames, latents, centre, format } = window;
   return latents[centre]
     ? gatherRefinements(window, params)
-    : { luma: readLuma(frames[centre].data, format), ...gatherCandidates(buildProblem(window, params), params) };
+    : gatherCandidates(readLuma(frames[centre].data, format), buildProblem(window, params), params);
 }
 
-/** `best` starts from what `balanced` made of the input. */
-const serve: Server = (pictures, { width, height, shutter, flowScale, model }) => {
+/** `best` refines what `balanced` made of the input, and then its own result. One clip in three teaches the second. */
+function passesBefore(model: string, number: number): Pass[] {
+  if (model !== "best") return [];
+  return [firstPass, latentFlowPass, ...(number % 3 === 0 ? [refinePass(1), latentFlowPass] : [])];
+}
+
+const serve: Server = (pictures, { width, height, shutter, flowScale, model, number }) => {
   const chromaShift = { x: 0, y: 0 };
   const format: FrameFormat = {
     width,
@@ -47,11 +52,10 @@ const serve: Server = (pictures, { width, height, shutter, flowScale, model }) =
     strength: 1,
     stages,
   });
-  const passes = model === "best" ? [firstPass, latentFlowPass] : [];
   const exemplars = measured.map((_, i) => findExemplar(measured, motions, i));
   const sequence = runPasses(
     { format, frames: measured, motions, exemplars, latents: [] },
-    passes,
+    passesBefore(model, number),
     paramsAt(frames.length >> 1),
   );
   return (centre) => {

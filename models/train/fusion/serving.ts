@@ -17,6 +17,8 @@ export interface Request {
   shutter: number | null;
   flowScale: number;
   model: string;
+  /** The clip's place in its series. */
+  number: number;
 }
 
 /** Prepares a clip, and returns what gives each frame's candidates, or nothing where the product finds no blur. */

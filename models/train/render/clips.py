@@ -110,13 +110,16 @@ def filmed_clip(sources: Sources, count: int, random: Random) -> Clip:
 
 
 def market_clip(sources: Sources, count: int, random: Random) -> Clip:
-    """The smaller sizes stand for milder blur and finer detail."""
+    """The smaller sizes stand for milder blur and finer detail. In some clips one frame is sharp, as if at a pause."""
     zoom, seed = min(1, log_uniform(random, 0.25, 1.5)), int(random.integers(2**32))
     count = min(count, len(sources.market[0]))
     blurred, sharp = (
         np.stack(cut_run(video, count, (WIDTH + 128, HEIGHT + 64), zoom, np.random.default_rng(seed)))
         for video in sources.market
     )
+    if random.random() < PAUSE_SHARE:
+        lucky = random.choice([0, 1, -2, -1])
+        blurred[lucky] = sharp[lucky]
     if steadying := pick_steadying(random):
         blurred, sharp = stabilise(blurred, sharp, steadying)
     response, kept = Response.pick(random), pick_frames(count, random)

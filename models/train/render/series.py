@@ -1,4 +1,4 @@
-"""An endless, numbered series of clips. Each is rendered when it is first needed, and then kept for every model."""
+"""An endless, numbered series of clips. Each is rendered when it is first needed."""
 
 import os
 from functools import cached_property
@@ -10,6 +10,8 @@ from render.clips import Clip, Kinds
 from render.sources import Sources
 
 CLIP_FRAMES = 12
+# This many are kept for the next model, in about 10 GB.
+KEPT_CLIPS = 2000
 TRUTH_LEVELS = 2**16 - 1
 
 
@@ -31,15 +33,19 @@ class Series:
 
     def clip(self, number: int) -> Clip:
         path = self.folder / f"{number}.npz"
+        if number >= KEPT_CLIPS:
+            return self.render(number)
         if not path.exists():
-            self.render(number, path)
+            self.save(self.render(number), path)
         with np.load(path) as saved:
             truths = saved["truths"].astype(np.float32) / TRUTH_LEVELS
             return Clip(saved["frames"], truths, float(saved["given_shutter"]) or None, int(saved["flow_scale"]))
 
-    def render(self, number: int, path: Path) -> None:
+    def render(self, number: int) -> Clip:
         make_clip, _ = self.kinds[self.kind_of(number)]
-        clip = make_clip(self.sources, CLIP_FRAMES, np.random.default_rng([self.seed, self.validation, number]))
+        return make_clip(self.sources, CLIP_FRAMES, np.random.default_rng([self.seed, self.validation, number]))
+
+    def save(self, clip: Clip, path: Path) -> None:
         truths = np.rint(clip.truths * TRUTH_LEVELS).astype(np.uint16)
         partial = self.folder / f"partial-{os.getpid()}.npz"
         given_shutter = clip.given_shutter or 0

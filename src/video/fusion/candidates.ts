@@ -1,17 +1,13 @@
 // The changes that the fusion network chooses among. The training data is made by the same functions.
+import { add } from "../../imaging/core/arithmetic.js";
 import { codedChange, codedDifference } from "../../imaging/core/linear-light.js";
-import { createPlane, type Plane, scratchPlane } from "../../imaging/core/plane.js";
+import { createPlane, type Plane, recycling, scratchPlane } from "../../imaging/core/plane.js";
 import type { Candidates } from "../../imaging/nn/fusion/fuse.js";
 import { type SolveSettings, solveTiles } from "../../imaging/solvers/tile-solve.js";
 import { findSides, noSides, withSidePaths } from "../kernels/sides.js";
 import type { FrameProblem } from "../solve/problem.js";
 import type { FrameParams } from "../stages.js";
 import { describeContext } from "./context.js";
-
-export interface Solves extends Omit<Candidates, "luma"> {
-  /** Each frame's weight in each tile. */
-  readonly weights: readonly Plane[];
-}
 
 /** The offsets of the neighbours among the candidates. */
 export const NEIGHBOURS = [-2, -1, 1, 2];
@@ -26,26 +22,40 @@ const FURTHER_SOLVES: SolveSettings[] = [
   { lambda: 0.04, alone: true, kernelSet: 2 },
 ];
 
-/** Two solves for the `fast` model, and six for the others, as changes to the coded luma whose light is `light`. */
-export function solveCandidates(problem: FrameProblem, light: Plane, params: FrameParams): Solves {
+/** The solves that each model is given. */
+const SOLVES = {
+  fast: BASIC_SOLVES,
+  balanced: [...BASIC_SOLVES, ...FURTHER_SOLVES],
+};
+
+/** A model's solves, as changes to the coded luma whose light is `light`. */
+export function solveCandidates(
+  problem: FrameProblem,
+  light: Plane,
+  params: FrameParams,
+  model: keyof typeof SOLVES,
+): Omit<Candidates, "luma"> {
   const { scene, kernels, fine } = problem;
-  const isRich = params.stages.network !== "fast";
+  const isRich = model !== "fast";
   const sides = isRich && params.stages.segments ? findSides(scene, kernels, params) : noSides(scene, kernels);
   const weights = fine.priors.map(scratchPlane);
-  const changes = isRich
-    ? solveTiles({ ...fine, paths: withSidePaths(fine.paths, sides) }, [...BASIC_SOLVES, ...FURTHER_SOLVES], weights)
-    : solveTiles(fine, BASIC_SOLVES, weights);
+  const paths = isRich ? withSidePaths(fine.paths, sides) : fine.paths;
+  const changes = solveTiles({ ...fine, paths }, SOLVES[model], weights);
   for (const change of changes) codedChange(light, change, change);
-  return { changes, context: describeContext(problem, sides, weights), weights };
+  return { changes, context: describeContext(problem, sides, weights) };
+}
+
+/** The change from `light` to that of another frame, which it overwrites; or no change if there is no such frame. */
+function borrowedChange(light: Plane, other?: Plane): Plane {
+  return other ? codedDifference(light, other, other) : createPlane(light);
 }
 
 /** The solves, the four neighbours in time order, and the exemplar. It overwrites the problem's fine neighbours. */
-export function gatherCandidates(problem: FrameProblem, params: FrameParams): Solves {
+export function gatherCandidates(luma: Plane, problem: FrameProblem, params: FrameParams): Candidates {
   const light = problem.own.fine;
-  const solves = solveCandidates(problem, light, params);
-  const borrowed = [...NEIGHBOURS, "exemplar" as const].map((offset) => {
-    const other = problem.aligned.get(offset)?.fine;
-    return other ? codedDifference(light, other, other) : createPlane(light);
-  });
-  return { ...solves, changes: [...solves.changes, ...borrowed] };
+  const { changes, context } = solveCandidates(problem, light, params, params.stages.network ?? "balanced");
+  const neighbours = NEIGHBOURS.map((offset) => problem.aligned.get(offset)?.fine);
+  const exemplar = recycling(() => problem.exemplarOn?.(add(luma, changes[0])));
+  const borrowed = [...neighbours, exemplar].map((other) => borrowedChange(light, other));
+  return { luma, changes: [...changes, ...borrowed], context };
 }

@@ -34,14 +34,14 @@ export const latentFlowPass: Pass = {
   },
 };
 
-/** As the first network's, but with latent neighbours, and the change back to the input in place of the exemplar. */
+/** The solves, the latent neighbours, and the change back to the input. */
 export function gatherRefinements(window: FrameWindow, params: FrameParams): Candidates {
   const { frames, latents, centre, format } = window;
   const { luma } = latents[centre];
   const light = toLinear(luma);
   const near = withLatentMotion(window);
   const problem = buildProblem(near, params, light);
-  const { changes, context } = solveCandidates(problem, light, params);
+  const { changes, context } = solveCandidates(problem, light, params, "balanced");
   const differences = NEIGHBOURS.map((wanted) => {
     const track = problem.scene.neighbours.find(({ offset }) => offset === wanted)?.track;
     if (!track) return createPlane(luma);

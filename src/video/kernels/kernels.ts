@@ -27,8 +27,6 @@ export interface TileKernels {
 export interface KernelScene {
   readonly frame: SourceFrame;
   readonly neighbours: readonly Neighbour[];
-  /** It is too far away for the motion to predict its path, which is therefore straight. */
-  readonly exemplar?: Pick<Neighbour, "frame" | "track">;
   /** The frame at the size of the neighbours' tracks, which is `scale` times smaller. */
   readonly picture: Plane;
   readonly scale: number;
@@ -45,22 +43,15 @@ const MOTION_WEIGHT = 0.5;
 /** The mean of t² over the exposure. A path's centroid lies this share of its bend from its middle. */
 const CENTROID = 1 / 12;
 
-function tileShifts(
-  { picture, scale }: KernelScene,
-  others: readonly Pick<Neighbour, "track">[],
-  step: number,
-): Flow[] {
-  return tileDisplacements(picture, others, step / scale).map(({ u, v }) => ({
-    u: scaled(u, scale),
-    v: scaled(v, scale),
-  }));
-}
-
-function nearKernels(scene: KernelScene, step: number, count: number, exposure: Exposure): TileKernels {
+/** For tiles that are `step` apart: in the frame, and in its first `count` - 1 neighbours. */
+export function findKernels(scene: KernelScene, step: number, count: number, exposure: Exposure): TileKernels {
   const { neighbours, picture, scale, isSharpened } = scene;
   const { shutter, hidden, shortest, isShutterGiven } = exposure;
   const grid = poolSize(picture, step / scale);
-  const shifts = tileShifts(scene, neighbours, step);
+  const shifts = tileDisplacements(picture, neighbours, step / scale).map(({ u, v }) => ({
+    u: scaled(u, scale),
+    v: scaled(v, scale),
+  }));
   const frames = [
     { frame: scene.frame, offset: 0, time: 0 },
     ...neighbours.map((neighbour, i) => ({ ...neighbour, shift: shifts[i] })),
@@ -123,32 +114,4 @@ export function centroidsOf({ paths, agreement }: TileKernels): Flow {
   const perTile = paths.length / agreement.data.length;
   const [u, v] = [0, 1].map((axis) => mapPlane(agreement, (tile) => centroidOf(paths.subarray(tile * perTile), axis)));
   return { u, v };
-}
-
-/** Adds a straight path to each tile's. Its centroid is that of the tile's first path, as the alignment made it. */
-function withStraightPaths(paths: Float32Array, { u, v }: Flow): Float32Array {
-  const perTile = paths.length / u.data.length;
-  const out = new Float32Array(paths.length + u.data.length * 2 * PATH_KNOTS);
-  for (let tile = 0; tile < u.data.length; tile++) {
-    const own = paths.subarray(tile * perTile, (tile + 1) * perTile);
-    const start = tile * (perTile + 2 * PATH_KNOTS);
-    out.set(own, start);
-    [u, v].forEach(({ data }, axis) => {
-      const centroid = centroidOf(own, axis);
-      for (let knot = 0; knot < PATH_KNOTS; knot++) {
-        out[start + perTile + 2 * knot + axis] = centroid + (knot / (PATH_KNOTS - 1) - 0.5) * data[tile];
-      }
-    });
-  }
-  return out;
-}
-
-/** For tiles that are `step` apart: in the frame, its first `count` - 1 neighbours, and the exemplar if there is one. */
-export function findKernels(scene: KernelScene, step: number, count: number, exposure: Exposure): TileKernels {
-  const kernels = nearKernels(scene, step, count, exposure);
-  if (!scene.exemplar) return kernels;
-  const [shift] = tileShifts(scene, [scene.exemplar], step);
-  const far = { frame: scene.exemplar.frame, offset: 0, time: 0, shift };
-  const [{ streak }] = readPaths([far], kernels.agreement, step, exposure.shortest);
-  return { ...kernels, paths: withStraightPaths(kernels.paths, streak) };
 }

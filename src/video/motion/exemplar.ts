@@ -1,14 +1,7 @@
-// Finds a much sharper frame beyond the neighbours, and aligns it. A hand pauses now and then, so the scene of a badly
-// blurred frame has often been seen sharply a moment before or after.
-import { multiply, scale as scaled } from "../../imaging/core/arithmetic.js";
-import { createPlane, type Plane, recycling } from "../../imaging/core/plane.js";
-import { enlargeFlow, estimateFlow, inView, visibility } from "../../imaging/motion/flow.js";
-import { type Flow, warp } from "../../imaging/motion/warp.js";
-import { boxMean } from "../../imaging/operators/filters.js";
-import { readShrunkLuma } from "../frame/planes.js";
-import { brightnessRatio } from "./motion.js";
-import { chain, type Exemplar, type Neighbour, type Neighbourhood, REACH, type SourceFrame } from "./neighbourhood.js";
-import type { PairMotion, Track } from "./track.js";
+// Finds a much sharper frame beyond the neighbours. A hand pauses now and then, so the scene of a badly blurred frame
+// has often been seen sharply a moment before or after.
+import { type Exemplar, REACH, type SourceFrame } from "./neighbourhood.js";
+import type { PairMotion } from "./track.js";
 
 /** In frames either side: half a second, at 30 a second. */
 export const EXEMPLAR_REACH = 15;
@@ -90,35 +83,4 @@ export function findExemplar(
   const most = Math.min(MOST_BLUR.ofOwn * own, MOST_BLUR.ofNeighbours * Math.min(...near));
   const best = others.toSorted((a, b) => a.blur - b.blur).at(0);
   return best && best.blur < most ? { frame: best.frame, motions: best.motions } : undefined;
-}
-
-/** A track that takes no pixel for occluded. */
-const unmasked = ({ u, v }: Flow): Track => ({ u, v, visible: createPlane(u, 1), gain: 1 });
-
-/** Chained flow drifts, and tears at every occlusion. So it is smoothed, and what it misses is measured afresh. */
-function remeasured(from: Plane, to: Plane, chained: Track): Track {
-  const guess = { u: boxMean(chained.u, 3), v: boxMean(chained.v, 3) };
-  const moved = scaled(warp(to, guess), chained.gain);
-  const there = estimateFlow(from, moved, { blurred: true });
-  const back = estimateFlow(moved, from, { blurred: true });
-  const { u, v } = chain(unmasked(there), unmasked(guess));
-  const track = { u, v, visible: multiply(visibility(there, back), inView({ u, v })), gain: 1 };
-  return { ...track, gain: brightnessRatio(from, to, track) };
-}
-
-/** The exemplar's frame, and the track to it, which is `scale` times smaller than the frames. */
-export function trackExemplar(
-  { format, frames, centre, exemplar }: Neighbourhood,
-  scale: number,
-): Pick<Neighbour, "frame" | "track"> | undefined {
-  if (!exemplar) return undefined;
-  const small = ({ data }: SourceFrame): Plane => readShrunkLuma(data, format, scale);
-  const track = recycling(() => {
-    const from = small(frames[centre]);
-    const chained = exemplar.motions.map(({ forward }) => forward).reduce((sum, step) => chain(sum, step));
-    // The flow between latent frames is finer than that of the steps.
-    const flow = enlargeFlow(chained, from, exemplar.motions[0].scale / scale);
-    return remeasured(from, small(exemplar.frame), { ...chained, ...flow });
-  });
-  return { frame: exemplar.frame, track };
 }

@@ -9,7 +9,7 @@ import { TILE_STEP, type TileProblem } from "../../imaging/solvers/tile-solve.js
 import { findKernels, type KernelScene, type TileKernels } from "../kernels/kernels.js";
 import { alignedLayers, type Layers, lumaOf, ownLayers } from "../motion/alignment.js";
 import { cropNeighbour, isWhole, seenFrom } from "../motion/crop.js";
-import { trackExemplar } from "../motion/exemplar.js";
+import { alignExemplar, type TrackedExemplar, trackExemplar } from "../motion/exemplar-alignment.js";
 import { findNeighbours, type Neighbour, type Neighbourhood } from "../motion/neighbourhood.js";
 import type { FrameParams } from "../stages.js";
 import { exemplarWeight, tileEnergies } from "./exemplars.js";
@@ -23,7 +23,9 @@ const BLUR_REACH = 3;
 export interface FrameProblem {
   readonly own: Layers;
   /** The aligned neighbours, by their offset from the frame. */
-  readonly aligned: ReadonlyMap<number | "exemplar", Layers>;
+  readonly aligned: ReadonlyMap<number, Layers>;
+  /** If there is an exemplar: gives its light, lined up with a deblurred copy of the coded luma. */
+  readonly exemplarOn?: (deblurred: Plane) => Plane;
   readonly scene: KernelScene;
   readonly fine: TileProblem;
   readonly coarse: TileProblem;
@@ -32,16 +34,8 @@ export interface FrameProblem {
 }
 
 /** The tracks to the frames that a frame borrows from. All its pieces share them. */
-export function trackOthers(
-  near: Neighbourhood,
-  { stages }: FrameParams,
-): Pick<KernelScene, "neighbours" | "exemplar" | "scale"> {
-  const scale = near.motions.at(0)?.scale ?? 2;
-  return {
-    neighbours: findNeighbours(near),
-    exemplar: stages.temporal ? trackExemplar(near, scale) : undefined,
-    scale,
-  };
+export function trackOthers(near: Neighbourhood): { neighbours: Neighbour[]; exemplar?: TrackedExemplar } {
+  return { neighbours: findNeighbours(near), exemplar: near.exemplar && trackExemplar(near.exemplar) };
 }
 
 /** At the size of the tracks: 1 as far from a blurred tile as any solve or the network looks, and 0 further away. */
@@ -61,28 +55,26 @@ export function buildProblem(
   params: FrameParams,
   latent?: Plane,
   piece = wholeOf(near.format),
-  tracked = trackOthers(near, params),
+  tracked = trackOthers(near),
 ): FrameProblem {
   const { format, frames, centre } = near;
   const { stages } = params;
-  const { scale } = tracked;
-  const cropped = <Other extends Pick<Neighbour, "frame" | "track">>(other: Other): Other =>
-    isWhole(piece, format) ? other : cropNeighbour(other, scale, piece);
-  const neighbours = tracked.neighbours.map(cropped);
-  const exemplar = tracked.exemplar && cropped(tracked.exemplar);
-  const close = stages.temporal ? neighbours : [];
-  const supports = [...close, ...(exemplar ? [{ ...exemplar, offset: "exemplar" as const }] : [])];
+  const { exemplar } = tracked;
+  const scale = near.motions.at(0)?.scale ?? 2;
+  const cropped = <Other extends Pick<Neighbour, "frame" | "track">>(other: Other, smallness: number): Other =>
+    isWhole(piece, format) ? other : cropNeighbour(other, smallness, piece);
+  const neighbours = tracked.neighbours.map((neighbour) => cropped(neighbour, scale));
+  const supports = stages.temporal ? neighbours : [];
   const own = ownLayers(frames[centre], format, !latent, piece);
   const picture = scale > 1 ? shrink(own.coarse[0], scale / 2) : own.fine;
   const scene = {
     frame: seenFrom(frames[centre], piece),
     neighbours,
-    exemplar,
     picture,
     scale,
     isSharpened: Boolean(latent),
   };
-  const kernels = findKernels(scene, TILE_STEP, 1 + close.length, params);
+  const kernels = findKernels(scene, TILE_STEP, 1 + supports.length, params);
   const needed = nearBlur(kernels, scene);
   const inColour = Math.min(supports.length, stages.colourNeighbours ?? Infinity);
   const others = supports.map(({ frame, track }, i) => {
@@ -110,12 +102,12 @@ export function buildProblem(
     };
   };
 
-  const coarseScene = inColour < supports.length ? { ...scene, exemplar: undefined } : scene;
-  const coarseKernels = findKernels(coarseScene, 2 * TILE_STEP, 1 + Math.min(inColour, close.length), params);
+  const coarseKernels = findKernels(scene, 2 * TILE_STEP, 1 + inColour, params);
   const coarse = own.coarse.map((_, channel) => layers.slice(0, 1 + inColour).map((layer) => layer.coarse[channel]));
   return {
     own,
     aligned: new Map(supports.map(({ offset }, i) => [offset, others[i]])),
+    exemplarOn: exemplar && ((deblurred) => alignExemplar(cropped(exemplar, exemplar.scale), format, own, deblurred)),
     scene,
     fine: atScale(1, [layers.map((layer) => layer.fine)], kernels),
     coarse: atScale(2, coarse, coarseKernels),

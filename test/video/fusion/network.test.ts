@@ -15,7 +15,7 @@ describe.each(["fast", "balanced"])("the %s model", (name) => {
   function candidatesOf(clip) {
     const params = paramsOf(clip.shutter, PRESETS[name]);
     const luma = readLuma(clip.frames[2].data, clip.format);
-    return { luma, ...gatherCandidates(buildProblem(neighbourhoods(clip)[2], params), params) };
+    return gatherCandidates(luma, buildProblem(neighbourhoods(clip)[2], params), params);
   }
 
   test("leaves no seam between tiles", async () => {
