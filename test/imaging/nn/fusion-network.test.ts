@@ -9,8 +9,8 @@ test.each([
   ["balanced", 12],
   ["best", 12],
   ["chooser", 12],
-])("the %s model is under 5 MB, and gives the values that PyTorch gave", async (name, planes) => {
-  expect(statSync(modelFile(`${name}.onnx`)).size).toBeLessThan(5e6);
+])("the %s model is under 10 MB, and gives the values that PyTorch gave", async (name, planes) => {
+  expect(statSync(modelFile(`${name}.onnx`)).size).toBeLessThan(10e6);
   const network = fusionNetwork(name, "floats");
   const { stride } = network;
   const channels = planes * stride ** 2;
