@@ -17,7 +17,7 @@ from fusion.network import FusionNetwork
 from fusion.revival import Revival
 
 MUON_RATE, ADAM_RATE = 6e-3, 1e-3
-# Weight decay forgets a step after 1 / (rate * decay) more. That must be this share of a run, or a longer one gains nothing.
+# Decay forgets a step after 1 / (rate * decay) more. That span must grow with the run, or a longer one gains nothing.
 MEMORY = 0.3
 CHECK_EVERY = 2000
 VALIDATION_CLIPS = 60
