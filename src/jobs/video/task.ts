@@ -68,6 +68,6 @@ export async function* restoreFrames(
     else yield* firstField ? restoreByField(frames, format, firstField, restore) : restore(frames, format, true);
   } finally {
     finished.abort();
-    await Promise.allSettled([frames.return(undefined), sharedRestorer ?? restorer.close()]);
+    await Promise.allSettled([frames.return(undefined), sharedRestorer ? undefined : restorer.close()]);
   }
 }

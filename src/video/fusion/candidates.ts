@@ -22,40 +22,27 @@ const FURTHER_SOLVES: SolveSettings[] = [
   { lambda: 0.04, alone: true, kernelSet: 2 },
 ];
 
-/** The solves that each model is given. */
-const SOLVES = {
-  fast: BASIC_SOLVES,
-  balanced: [...BASIC_SOLVES, ...FURTHER_SOLVES],
-};
-
-/** A model's solves, as changes to the coded luma whose light is `light`. */
-export function solveCandidates(
-  problem: FrameProblem,
-  light: Plane,
-  params: FrameParams,
-  model: keyof typeof SOLVES,
-): Omit<Candidates, "luma"> {
+/** Two solves for the `fast` model, and six for the others, as changes to the coded luma whose light is `light`. */
+export function solveCandidates(problem: FrameProblem, light: Plane, params: FrameParams): Omit<Candidates, "luma"> {
   const { scene, kernels, fine } = problem;
-  const isRich = model !== "fast";
+  const isRich = params.stages.network !== "fast";
   const sides = isRich && params.stages.segments ? findSides(scene, kernels, params) : noSides(scene, kernels);
   const weights = fine.priors.map(scratchPlane);
-  const paths = isRich ? withSidePaths(fine.paths, sides) : fine.paths;
-  const changes = solveTiles({ ...fine, paths }, SOLVES[model], weights);
+  const changes = isRich
+    ? solveTiles({ ...fine, paths: withSidePaths(fine.paths, sides) }, [...BASIC_SOLVES, ...FURTHER_SOLVES], weights)
+    : solveTiles(fine, BASIC_SOLVES, weights);
   for (const change of changes) codedChange(light, change, change);
   return { changes, context: describeContext(problem, sides, weights) };
-}
-
-/** The change from `light` to that of another frame, which it overwrites; or no change if there is no such frame. */
-function borrowedChange(light: Plane, other?: Plane): Plane {
-  return other ? codedDifference(light, other, other) : createPlane(light);
 }
 
 /** The solves, the four neighbours in time order, and the exemplar. It overwrites the problem's fine neighbours. */
 export function gatherCandidates(luma: Plane, problem: FrameProblem, params: FrameParams): Candidates {
   const light = problem.own.fine;
-  const { changes, context } = solveCandidates(problem, light, params, params.stages.network ?? "balanced");
+  const { changes, context } = solveCandidates(problem, light, params);
   const neighbours = NEIGHBOURS.map((offset) => problem.aligned.get(offset)?.fine);
   const exemplar = recycling(() => problem.exemplarOn?.(add(luma, changes[0])));
-  const borrowed = [...neighbours, exemplar].map((other) => borrowedChange(light, other));
+  const borrowed = [...neighbours, exemplar].map((other) =>
+    other ? codedDifference(light, other, other) : createPlane(light),
+  );
   return { luma, changes: [...changes, ...borrowed], context };
 }

@@ -41,7 +41,7 @@ export function gatherRefinements(window: FrameWindow, params: FrameParams): Can
   const light = toLinear(luma);
   const near = withLatentMotion(window);
   const problem = buildProblem(near, params, light);
-  const { changes, context } = solveCandidates(problem, light, params, "balanced");
+  const { changes, context } = solveCandidates(problem, light, params);
   const differences = NEIGHBOURS.map((wanted) => {
     const track = problem.scene.neighbours.find(({ offset }) => offset === wanted)?.track;
     if (!track) return createPlane(luma);
