@@ -4,6 +4,7 @@ import { smoothStep } from "../imaging/core/numbers.js";
 import { createPlane, type Plane, recycling, type Size } from "../imaging/core/plane.js";
 import { clamp } from "../imaging/core/tiling.js";
 import { nodeAt, type VectorGrid } from "./grid.js";
+import type { Streak } from "./likelihood.js";
 import { againstBackground, classifyPlace, type LocalBlur } from "./local.js";
 import type { Picture } from "./picture.js";
 import { poolReadings } from "./pooling.js";
@@ -70,60 +71,70 @@ function classifyPlaces(
   return rows.map((_, row) => classes.slice(row * columns.length, (row + 1) * columns.length));
 }
 
-/** Interpolates the places' probabilities, not their streaks, so that the field keeps the motion's finer detail. */
-function drawField(
+interface NodeBlur extends Streak {
+  /** The probability that the blur is the model's, and not a subject's. */
+  readonly following: number;
+  readonly evidence: number;
+}
+
+/**
+ * The blur at a fractional `column` and `row` of the places, if there is any. Their probabilities are interpolated, not
+ * their streaks, so that the field keeps the motion's finer detail.
+ */
+function blurBetween(
   places: readonly LocalBlur[][],
-  spacing: number,
-  { model, shutter, heading }: ShakeFit,
-  motion: VectorGrid,
-): BlurField {
-  const field = {
-    ...motion,
-    u: createPlane(motion.u),
-    v: createPlane(motion.u),
-    confidence: createPlane(motion.u),
-    heading: createPlane(motion.u),
-    shutter,
+  column: number,
+  row: number,
+  modelled: Streak,
+): NodeBlur | undefined {
+  // Streaks are averaged as L·exp(2iθ), which is the same for a streak and its reverse.
+  let cosine = 0;
+  let sine = 0;
+  let blurred = 0;
+  let following = 0;
+  let evidence = 0;
+  const add = (u: number, v: number, weight: number): void => {
+    const length = Math.sqrt(u * u + v * v) || 1;
+    cosine += (weight * (u * u - v * v)) / length;
+    sine += (weight * 2 * u * v) / length;
+    blurred += weight;
   };
-  for (let node = 0; node < field.u.data.length; node++) {
-    const x = motion.left + (node % field.u.width) * motion.step;
-    const y = motion.top + Math.floor(node / field.u.width) * motion.step;
-    const modelled = model(x, y, motion.u.data[node], motion.v.data[node]);
+  for (let j = Math.floor(row); j <= Math.ceil(row); j++) {
+    for (let i = Math.floor(column); i <= Math.ceil(column); i++) {
+      const share = (1 - Math.abs(row - j)) * (1 - Math.abs(column - i));
+      const place = places[j][i];
+      add(modelled.u + place.correction.u, modelled.v + place.correction.v, share * place.modelled);
+      add(place.own.u, place.own.v, share * place.separate);
+      following += share * place.modelled;
+      evidence += share * place.evidence;
+    }
+  }
+  const full = Math.sqrt(cosine * cosine + sine * sine) / (blurred || 1);
+  const length = full * smoothStep(blurred, 0.3, 0.6);
+  if (length < SHORTEST_STREAK) return undefined;
+  const angle = Math.atan2(sine, cosine) / 2;
+  const u = length * Math.cos(angle);
+  const v = length * Math.sin(angle);
+  const way = u * modelled.u + v * modelled.v < 0 ? -1 : 1;
+  return { u: way * u, v: way * v, following: following / blurred, evidence };
+}
+
+function drawField(places: readonly LocalBlur[][], spacing: number, fit: ShakeFit, motion: VectorGrid): BlurField {
+  const { left, top, step } = motion;
+  const [u, v, confidence, heading] = Array.from({ length: 4 }, () => createPlane(motion.u));
+  motion.u.data.forEach((seenU, node) => {
+    const x = left + (node % u.width) * step;
+    const y = top + Math.floor(node / u.width) * step;
     const column = clamp(x / spacing - 0.5, 0, places[0].length - 1);
     const row = clamp(y / spacing - 0.5, 0, places.length - 1);
-    // Streaks are averaged as L·exp(2iθ), which is the same for a streak and its reverse.
-    let cosine = 0;
-    let sine = 0;
-    let blurred = 0;
-    let following = 0;
-    let evidence = 0;
-    const add = (u: number, v: number, weight: number): void => {
-      const length = Math.sqrt(u * u + v * v) || 1;
-      cosine += (weight * (u * u - v * v)) / length;
-      sine += (weight * 2 * u * v) / length;
-      blurred += weight;
-    };
-    for (let j = Math.floor(row); j <= Math.ceil(row); j++) {
-      for (let i = Math.floor(column); i <= Math.ceil(column); i++) {
-        const share = (1 - Math.abs(row - j)) * (1 - Math.abs(column - i));
-        const place = places[j][i];
-        add(modelled.u + place.correction.u, modelled.v + place.correction.v, share * place.modelled);
-        add(place.own.u, place.own.v, share * place.separate);
-        following += share * place.modelled;
-        evidence += share * place.evidence;
-      }
-    }
-    const full = Math.sqrt(cosine * cosine + sine * sine) / (blurred || 1);
-    const length = full * smoothStep(blurred, 0.3, 0.6);
-    if (length < SHORTEST_STREAK) continue;
-    const angle = Math.atan2(sine, cosine) / 2;
-    const way = Math.cos(angle) * modelled.u + Math.sin(angle) * modelled.v < 0 ? -1 : 1;
-    field.u.data[node] = way * length * Math.cos(angle);
-    field.v.data[node] = way * length * Math.sin(angle);
-    field.heading.data[node] = (heading * following) / blurred;
-    field.confidence.data[node] = evidence / (evidence + REFERENCE_EVIDENCE);
-  }
-  return field;
+    const blur = blurBetween(places, column, row, fit.model(x, y, seenU, motion.v.data[node]));
+    if (!blur) return;
+    u.data[node] = blur.u;
+    v.data[node] = blur.v;
+    heading.data[node] = fit.heading * blur.following;
+    confidence.data[node] = blur.evidence / (blur.evidence + REFERENCE_EVIDENCE);
+  });
+  return { u, v, left, top, step, confidence, heading, shutter: fit.shutter };
 }
 
 /**

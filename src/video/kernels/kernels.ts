@@ -7,7 +7,7 @@ import type { Flow } from "../../imaging/motion/warp.js";
 import { poolSize } from "../../imaging/operators/resample.js";
 import { PATH_KNOTS } from "../../imaging/solvers/tile-solve.js";
 import type { Neighbour, SourceFrame } from "../motion/neighbourhood.js";
-import { readPaths } from "./field-paths.js";
+import { type ReadPaths, readPaths } from "./field-paths.js";
 import { pathWeights, tileDisplacements, tracePaths } from "./paths.js";
 import type { Exposure } from "./shutter.js";
 
@@ -43,6 +43,56 @@ const MOTION_WEIGHT = 0.5;
 /** The mean of t² over the exposure. A path's centroid lies this share of its bend from its middle. */
 const CENTROID = 1 / 12;
 
+/** How the motion's paths and those that were read are mixed, in one frame. */
+interface Mix {
+  /** The highest agreement. */
+  readonly trust: number;
+  /** If not, the agreement is always the highest, and the motion has that whole weight. */
+  readonly isChecked: boolean;
+  /** The share of the bend by which each path is shifted. */
+  readonly centring: number;
+}
+
+/** Mixes what was `read` into the motion's `paths`, in place. Each tile's path lies `stride` after the one before. */
+function mixPaths(
+  paths: Float32Array,
+  stride: number,
+  { streak, bend }: ReadPaths,
+  centreBend: Flow,
+  { trust, isChecked, centring }: Mix,
+): Pick<TileKernels, "streaks" | "agreement"> {
+  const streaks = { u: createPlane(streak.u), v: createPlane(streak.u) };
+  const agreements = createPlane(streak.u);
+  for (let tile = 0, at = 0; tile < agreements.data.length; tile++, at += stride) {
+    const seenU = paths[at + LAST] - paths[at];
+    const seenV = paths[at + LAST + 1] - paths[at + 1];
+    const way = streak.u.data[tile] * seenU + streak.v.data[tile] * seenV < 0 ? -1 : 1;
+    const readU = way * streak.u.data[tile];
+    const readV = way * streak.v.data[tile];
+
+    const tolerance = TOLERANCE.pixels + TOLERANCE.share * Math.sqrt(readU * readU + readV * readV);
+    const gap = ((readU - seenU) ** 2 + (readV - seenV) ** 2) / tolerance ** 2;
+    const agreement = isChecked ? trust / (1 + gap * gap) : trust;
+    const share = isChecked ? MOTION_WEIGHT * agreement : agreement;
+    const u = readU + share * (seenU - readU);
+    const v = readV + share * (seenV - readV);
+
+    const bendU = bend.u.data[tile];
+    const bendV = bend.v.data[tile];
+    const startU = centring * (centreBend.u.data[tile] - bendU);
+    const startV = centring * (centreBend.v.data[tile] - bendV);
+    for (let knot = 0, i = at; knot < PATH_KNOTS; knot++, i += 2) {
+      const t = knot / (PATH_KNOTS - 1) - 0.5;
+      paths[i] = t * u + agreement * (paths[i] - t * seenU) + (1 - agreement) * (startU + t * t * bendU);
+      paths[i + 1] = t * v + agreement * (paths[i + 1] - t * seenV) + (1 - agreement) * (startV + t * t * bendV);
+    }
+    streaks.u.data[tile] = u;
+    streaks.v.data[tile] = v;
+    agreements.data[tile] = agreement;
+  }
+  return { streaks, agreement: agreements };
+}
+
 /** For tiles that are `step` apart: in the frame, and in its first `count` - 1 neighbours. */
 export function findKernels(scene: KernelScene, step: number, count: number, exposure: Exposure): TileKernels {
   const { neighbours, picture, scale, isSharpened } = scene;
@@ -54,52 +104,24 @@ export function findKernels(scene: KernelScene, step: number, count: number, exp
   }));
   const frames = [
     { frame: scene.frame, offset: 0, time: 0 },
-    ...neighbours.map((neighbour, i) => ({ ...neighbour, shift: shifts[i] })),
+    ...neighbours.map(({ frame, offset, time }, i) => ({ frame, offset, time, shift: shifts[i] })),
   ];
   const read = readPaths(frames, grid, step, shortest);
   const hasMotion = neighbours.length > 0 && shutter > 0;
   const times = neighbours.map(({ time }) => time);
+  const stride = count * 2 * PATH_KNOTS;
   const paths = hasMotion
     ? tracePaths(shifts, pathWeights(times, shutter, count, isSharpened ? 0 : shutter), 1)
-    : new Float32Array(grid.width * grid.height * count * 2 * PATH_KNOTS);
+    : new Float32Array(grid.width * grid.height * stride);
   const trust = hasMotion ? 1 - hidden : 0;
-
-  const streaks = { u: createPlane(grid), v: createPlane(grid) };
-  const agreements = createPlane(grid);
-  for (let tile = 0, at = 0; tile < agreements.data.length; tile++) {
-    for (let index = 0; index < count; index++, at += 2 * PATH_KNOTS) {
-      const { streak, bend } = read[index];
-      const seenU = paths[at + LAST] - paths[at];
-      const seenV = paths[at + LAST + 1] - paths[at + 1];
-      const way = streak.u.data[tile] * seenU + streak.v.data[tile] * seenV < 0 ? -1 : 1;
-      const readU = way * streak.u.data[tile];
-      const readV = way * streak.v.data[tile];
-
-      const tolerance = TOLERANCE.pixels + TOLERANCE.share * Math.sqrt(readU * readU + readV * readV);
-      const gap = ((readU - seenU) ** 2 + (readV - seenV) ** 2) / tolerance ** 2;
-      const isRead = frames[index].frame.blur !== undefined;
-      const agreement = !isRead ? 1 : isShutterGiven ? trust : trust / (1 + gap * gap);
-      const share = isRead && !isShutterGiven ? MOTION_WEIGHT * agreement : agreement;
-      const u = readU + share * (seenU - readU);
-      const v = readV + share * (seenV - readV);
-
-      // Aligning blurred frames matches their paths' centroids, but the result should show the middle of the exposure.
-      const centring = isSharpened ? 0 : CENTROID;
-      const startU = centring * (read[0].bend.u.data[tile] - bend.u.data[tile]);
-      const startV = centring * (read[0].bend.v.data[tile] - bend.v.data[tile]);
-      for (let knot = 0, i = at; knot < PATH_KNOTS; knot++, i += 2) {
-        const t = knot / (PATH_KNOTS - 1) - 0.5;
-        paths[i] = t * u + agreement * (paths[i] - t * seenU) + (1 - agreement) * (startU + t * t * bend.u.data[tile]);
-        paths[i + 1] =
-          t * v + agreement * (paths[i + 1] - t * seenV) + (1 - agreement) * (startV + t * t * bend.v.data[tile]);
-      }
-      if (index > 0) continue;
-      streaks.u.data[tile] = u;
-      streaks.v.data[tile] = v;
-      agreements.data[tile] = agreement;
-    }
-  }
-  return { paths, streaks, agreement: agreements, confidence: read[0].confidence };
+  // Aligning blurred frames matches their paths' centroids, but the result should show the middle of the exposure.
+  const centring = isSharpened ? 0 : CENTROID;
+  const [centre] = frames.slice(0, count).map(({ frame }, i) => {
+    const isRead = frame.blur !== undefined;
+    const mix = { trust: isRead ? trust : 1, isChecked: isRead && !isShutterGiven, centring };
+    return mixPaths(paths.subarray(i * 2 * PATH_KNOTS), stride, read[i], read[0].bend, mix);
+  });
+  return { paths, ...centre, confidence: read[0].confidence };
 }
 
 /** The mean, along one axis, of the path that starts at the first of the `paths`. */
