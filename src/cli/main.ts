@@ -3,6 +3,7 @@ import { existsSync } from "node:fs";
 import { Command } from "commander";
 import { packageInfo } from "../package-root.js";
 import { runToExit } from "./exit.js";
+import { tuneEngine } from "./tune-engine.js";
 import { noticeWasm } from "./wasm-notice.js";
 import { expandWildcards } from "./wildcards.js";
 
@@ -16,6 +17,7 @@ const program = new Command("unsmear")
   .configureOutput({ outputError: (text, write) => write(text.replace(/^error:/, "unsmear:")) })
   .exitOverride()
   .hook("preAction", (_, command) => {
+    tuneEngine();
     const { quiet, json } = command.opts<{ quiet?: boolean; json?: boolean }>();
     if (!quiet && !json && !["doctor", "methods"].includes(command.name())) noticeWasm();
   });

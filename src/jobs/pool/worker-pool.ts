@@ -30,8 +30,8 @@ export class WorkerPool<Tasks extends Record<string, (task: never) => unknown>> 
       idleTimeout: Infinity,
       // They must not inherit flags such as --eval.
       execArgv: [],
-      // Workers allocate few objects, and V8's default would reserve 48 MB in each.
-      resourceLimits: { maxYoungGenerationSizeMb: 3 },
+      // V8's default would reserve 48 MB in each. With much less than this, short-lived objects reach the old space.
+      resourceLimits: { maxYoungGenerationSizeMb: 12 },
     });
     this.#pool.on("error", () => this.#failIfDeserted());
   }
