@@ -1,9 +1,9 @@
 // The parts and copies of a photo on which its blur is estimated.
 import { scale } from "../imaging/core/arithmetic.js";
 import type { Plane, Size } from "../imaging/core/plane.js";
-import { lumaOf, type Raster, readColours, readShrunk, usedWhite } from "../imaging/core/raster.js";
+import { type Raster, readLuma, readShrunk, usedWhite } from "../imaging/core/raster.js";
 import type { Region } from "../imaging/core/regions.js";
-import { middleOf } from "../imaging/core/tiling.js";
+import { middleOf, wholeOf } from "../imaging/core/tiling.js";
 
 const MAX_PIXELS = 1.5e6;
 const ANALYSED_SIDE = 3072;
@@ -19,12 +19,13 @@ export function downscaledColours(photo: Raster, factor = downscaleFactor(photo)
   return readShrunk(photo, factor).map((plane) => scale(plane, 1 / white, 0, plane));
 }
 
-export function downscaledLuma(photo: Raster, factor?: number): Plane {
-  return lumaOf(downscaledColours(photo, factor));
+export function lumaIn(photo: Raster, region: Region, white = usedWhite(photo), factor = 1): Plane {
+  const luma = readLuma(photo, region, factor);
+  return scale(luma, 1 / white, 0, luma);
 }
 
-export function lumaIn(photo: Raster, region: Region, white = usedWhite(photo)): Plane {
-  return scale(lumaOf(readColours(photo, region)), 1 / white);
+export function downscaledLuma(photo: Raster, factor = downscaleFactor(photo)): Plane {
+  return lumaIn(photo, wholeOf(photo), usedWhite(photo), factor);
 }
 
 /** The middle, at full size. */

@@ -57,15 +57,18 @@ async function planDefault(job: Job): Promise<RestorationPlan> {
 
   const isShaken = found.verdict === "blurred";
   const kernel = isShaken ? found.kernel : impulse();
-  // Streaks of light mislead the test.
+  const shake = isShaken ? { ...found, noise: options.noise ?? found.noise } : undefined;
+  // Streaks of light mislead the test of variation.
   const isTested = lineCost && photoMethods[found.method].kind === "blind";
-  if (isTested && (await workers.run("testVariation", { photo, lineCost, kernel }))) {
+  const [varies, isInLight] = await Promise.all([
+    isTested && workers.run("testVariation", { photo, lineCost, kernel }),
+    shake && workers.run("testTones", { photo, shake }),
+  ]);
+  if (varies) {
     const varying = await planVarying(job, DEFAULT_FOR_VARYING_BLUR);
     if (varying.verdict === "blurred") return varying;
   }
 
-  const shake = isShaken ? { ...found, noise: options.noise ?? found.noise } : undefined;
-  const isInLight = shake && (await workers.run("testTones", { photo, shake }));
   const choice = await workers.run("choose", { photo, shake: shake && { ...shake, isInLight } });
   if (!choice) return planUniform(job, found, { isInLight });
   if (choice.verdict === "blurred" && isShaken) return planUniform(job, found, { choice, isInLight });

@@ -1,7 +1,7 @@
 // Photos as they are stored. They stay whole numbers, and only the region being worked on becomes planes of floats.
 import { shrink, shrunkSize } from "../operators/resample.js";
 import { combine } from "./arithmetic.js";
-import { createPlane, type Plane, recycling, scratchPlane, type Size } from "./plane.js";
+import { type Plane, recycling, scratchPlane, type Size } from "./plane.js";
 import { pasteRegion, type Region } from "./regions.js";
 import { wholeOf } from "./tiling.js";
 
@@ -55,17 +55,30 @@ export function writeColours(raster: Raster, planes: readonly Plane[], origin: R
   });
 }
 
-/** The colours of the whole photo, `factor` times smaller: a power of two, up to 256. */
-export function readShrunk(raster: Raster, factor: number): Plane[] {
-  const planes = Array.from({ length: colourCount(raster) }, () => createPlane(shrunkSize(raster, factor)));
-  for (let top = 0; top < raster.height; top += STRIP_ROWS) {
+/** What `convert` makes of a region's colours, `factor` times smaller. It is read in strips, to save memory. */
+function readInStrips(raster: Raster, region: Region, factor: number, convert: (colours: Plane[]) => Plane[]): Plane[] {
+  const planes: Plane[] = [];
+  for (let top = 0; top < region.height; top += STRIP_ROWS) {
     recycling(() => {
-      const strip = { left: 0, top, width: raster.width, height: Math.min(STRIP_ROWS, raster.height - top) };
+      const strip = { ...region, top: region.top + top, height: Math.min(STRIP_ROWS, region.height - top) };
       const place = { left: 0, top: top / factor, ...shrunkSize(strip, factor) };
-      readColours(raster, strip).forEach((plane, i) => pasteRegion(planes[i], shrink(plane, factor), place, place));
+      convert(readColours(raster, strip)).forEach((plane, i) => {
+        pasteRegion((planes[i] ??= scratchPlane(shrunkSize(region, factor))), shrink(plane, factor), place, place);
+      });
+      return planes;
     });
   }
   return planes;
+}
+
+/** The colours of the whole photo, `factor` times smaller: a power of two, up to 256. */
+export function readShrunk(raster: Raster, factor: number): Plane[] {
+  return readInStrips(raster, wholeOf(raster), factor, (colours) => colours);
+}
+
+/** The same for the luma of a region. */
+export function readLuma(raster: Raster, region: Region, factor = 1): Plane {
+  return readInStrips(raster, region, factor, (colours) => [lumaOf(colours)])[0];
 }
 
 export function lumaOf(colours: readonly Plane[]): Plane {

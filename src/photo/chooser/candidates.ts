@@ -32,6 +32,8 @@ export interface Shake {
 /** Where the full solve with the shake's kernel stands among the changes. */
 export const SHAKE_SOLVE = 6;
 const SHAKE_CHANGES = 5;
+/** In pixels. A larger copy is of a large photo, whose final solve has half the rounds too. */
+const MOST_AT_FULL_EFFORT = 1.5e6;
 /** How a kernel's cost in `localSpectra` is mapped to the range 0 to 1. */
 const MISFIT = [0.15, -0.25] as const;
 
@@ -58,7 +60,8 @@ function cautiousSolve(blurred: Plane, kernel: Plane, weight: number): Plane {
 function undoShake(luma: Plane, { kernel, noise, isInLight }: Shake): Plane[] {
   return recycling(() => {
     const step = { deconvolve: hyperLaplacian };
-    const [solved] = deconvolveColours([luma], kernel, { noise, effort: 1 }, isInLight ? inLight(step) : step);
+    const effort = luma.data.length > MOST_AT_FULL_EFFORT ? 0.5 : 1;
+    const [solved] = deconvolveColours([luma], kernel, { noise, effort }, isInLight ? inLight(step) : step);
     const reblurred = isInLight ? fromLight(blurRegion(toLight(solved), kernel)) : blurRegion(solved, kernel);
     const light = toLinear(luma);
     return [
