@@ -25,12 +25,14 @@ RANGE_BATCHES = 100
 class Recipe:
     steps: int
     steps_per_clip: int
+    # Scales the learning rates.
+    pace: float = 1
 
 
 RECIPES = {
     "fast": Recipe(30_000, 25),
     "balanced": Recipe(200_000, 40),
-    "best": Recipe(7_500, 20),
+    "best": Recipe(70_000, 50, pace=0.5),
     "chooser": Recipe(6_000, 30),
 }
 
@@ -63,7 +65,7 @@ def train(name: str, options: argparse.Namespace) -> None:
         load_exported(model, shipped)
     elif name in ("best", "chooser"):
         start_from(model, ROOT / "models/video/balanced.onnx")
-    schedule = Schedule(options.steps or recipe.steps, recipe.steps_per_clip, options.tune or 1)
+    schedule = Schedule(options.steps or recipe.steps, recipe.steps_per_clip, options.tune or recipe.pace)
     fit(model, options.work / name, training, validation, schedule)
     best = FusionNetwork(SHAPES[name])
     best.load_state_dict(torch.load(options.work / f"{name}.best.pt"))

@@ -10,11 +10,11 @@ from muon import HAS_BFLOAT, WEIGHT_DECAY, Muon, rate_share
 from torch import Tensor
 from torch.optim.swa_utils import AveragedModel, get_ema_multi_avg_fn
 
+from fusion.activity import Activity
 from fusion.batches import Batch, draw, whole
 from fusion.dataset import Dataset
 from fusion.folding import change_of, where_blurred
 from fusion.network import FusionNetwork
-from fusion.revival import Revival
 
 MUON_RATE, ADAM_RATE = 6e-3, 1e-3
 # Decay forgets a step after 1 / (rate * decay) more. That span must grow with the run, or a longer one gains nothing.
@@ -85,18 +85,18 @@ class Run:
         }
         self.muon = Muon(inner.values(), decay)
         self.adam = torch.optim.Adam([p for name, p in model.named_parameters() if name not in inner], fused=True)
-        self.revival = Revival(model)
-        model.observe = self.revival.note
+        self.activity = Activity(model)
+        model.observe = self.activity.note
         self.step, self.best = 0, -float("inf")
 
     def learn(self, batch: Batch, pace: float) -> None:
         self.model.zero_grad()
-        torch.autograd.backward(psnr_loss(self.model, batch))
+        torch.autograd.backward(psnr_loss(self.model, batch) + self.activity.take_penalty())
         torch.nn.utils.clip_grad_norm_(self.model.parameters(), 1.0)
         self.muon.step(MUON_RATE * pace)
         self.adam.param_groups[0]["lr"] = ADAM_RATE * pace
         self.adam.step()
-        self.revival.step(pace)
+        self.activity.revive(pace)
         self.step += 1
         if self.step % 4 == 0:
             self.average.update_parameters(self.model)

@@ -2,6 +2,7 @@ import { readFileSync, statSync } from "node:fs";
 import { expect, test } from "vitest";
 import { fusionNetwork } from "../../../src/imaging/nn/fusion/network.js";
 import { modelFile } from "../../../src/imaging/nn/model-file.js";
+import { onnxWeights } from "../../../src/imaging/nn/onnx-weights.js";
 import { largestGap, probe } from "../../support/planes.js";
 
 test.each([
@@ -29,6 +30,15 @@ test.each([
   const saved = JSON.parse(readFileSync(`test/fixtures/${name}-network.json`, "utf8"));
   const asRow = (data) => ({ data, width: data.length, height: 1 });
   expect(largestGap(asRow(choice.filter((_, i) => i % 5 === 0)), asRow(saved))).toBeLessThan(1e-4);
+});
+
+test.each(["fast", "balanced", "best", "chooser"])("every layer of the %s model is in use", (name) => {
+  const ranges = [...onnxWeights(name)].filter(([key]) => key.endsWith(".high"));
+  expect(ranges.length).toBeGreaterThan(10);
+  for (const [layer, { data }] of ranges) {
+    expect(data.filter((high) => high > 0).length / data.length, layer).toBeGreaterThan(0.8);
+    expect(Math.max(...data), layer).toBeLessThan(1000);
+  }
 });
 
 test("a missing model is named, with a remedy", () => {
