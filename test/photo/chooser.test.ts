@@ -4,7 +4,7 @@ import { mean } from "../../src/imaging/core/arithmetic.js";
 import { cutRegion } from "../../src/imaging/core/regions.js";
 import { gaussian } from "../../src/imaging/operators/filters.js";
 import { onCentroid } from "../../src/photo/chooser/candidates.js";
-import { chooseFor } from "../../src/photo/chooser/choose.js";
+import { amountOf, chooseFor } from "../../src/photo/chooser/choose.js";
 import { discs } from "../support/photo/scenes.js";
 import { blurred, decibels, greyRaster, hook, mapped, noisy } from "../support/photo/stills.js";
 import { planeOf } from "../support/planes.js";
@@ -36,6 +36,16 @@ test("with no kernel, local streaks are undone, and a sharp photo is called so",
   expect(verdict).toBe("blurred");
   expect(decibels(result, scene)).toBeGreaterThan(decibels(streaked, scene) + 1);
   expect(chooseFor(photoOf(scene)).verdict).toBe("sharp");
+});
+
+test("a change to the soft background of a sharp subject counts for less than the same change to the subject", () => {
+  const soft = gaussian(scene, 5);
+  const portrait = mapped(scene, (value, x, y) => (x < 96 ? value : soft.data[256 * y + x]));
+  const [onSubject, onBackground] = [0, 160].map((left) => {
+    const change = mapped(scene, (_, x) => (x >= left && x < left + 96 ? 0.02 : 0));
+    return amountOf(change, portrait);
+  });
+  expect(onBackground).toBeLessThan(0.5 * onSubject);
 });
 
 test("a long shake is judged on a smaller copy, and trusted less there if its evidence is weak", () => {

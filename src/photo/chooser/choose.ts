@@ -4,8 +4,7 @@ import { STRONG_EVIDENCE } from "../../deconvolution/blind/coarse-to-fine.js";
 import { type Verdict, verdictWithoutBlur } from "../../deconvolution/blind/validation.js";
 import { rescaled, streakLength } from "../../deconvolution/kernel.js";
 import { holdsWindow } from "../../deconvolution/varying/local-spectra.js";
-import { clip, divide, dot, multiply, scale, subtract } from "../../imaging/core/arithmetic.js";
-import { meanSquare } from "../../imaging/core/metrics.js";
+import { clip, divide, dot, multiply, scale, subtract, total } from "../../imaging/core/arithmetic.js";
 import { type Plane, recycling, type Size } from "../../imaging/core/plane.js";
 import type { Raster } from "../../imaging/core/raster.js";
 import { fuseWhereBlurred } from "../../imaging/nn/fusion/fuse.js";
@@ -33,13 +32,14 @@ export interface Choice extends Mix {
 const SHAKE_LENGTHS = { shortest: 4, longest: 40 };
 /** The copy is not halved to less than this side. */
 const SHORTEST_SIDE = 160;
-/** Against the photo's own fine detail. Sharp photos that look streaked, such as of waves, reach 0.3. */
+/** See `amountOf`. Sharp photos that look streaked, such as of waves, reach 0.3. */
 const LEAST_AMOUNT = 0.45;
 /** The least cosine between the network's change and the solve's: for any kernel, and for one with strong evidence. */
 const LIKENESS = { any: 0.92, strong: 0.8 };
 /** The network cannot see a long kernel's errors on a smaller copy. Without strong evidence, it gets this share. */
 const DOUBTFUL_SHARE = 0.5;
 const TRUST_RADIUS = 6;
+const DETAIL_RADIUS = 12;
 /** Where the solve changes less than this, its trust is that of the whole photo. */
 const FAINT_CHANGE = 0.003;
 
@@ -53,6 +53,17 @@ function factorFor(photo: Size, shake?: Shake): number | undefined {
   const canHalve = (): boolean => Math.min(photo.width, photo.height) >= 2 * factor * SHORTEST_SIDE;
   while (length > SHAKE_LENGTHS.longest * factor && canHalve()) factor *= 2;
   return length < SHAKE_LENGTHS.shortest * factor ? undefined : factor;
+}
+
+/**
+ * The size of a change against the photo's fine detail: the geometric mean of that ratio over the whole photo, and where
+ * the detail is. The second is low if the subject is sharp, and only a soft background would change.
+ */
+export function amountOf(change: Plane, luma: Plane): number {
+  const [changed, detail] = [change, subtract(luma, gaussian(luma, 1.5))].map((plane) => multiply(plane, plane));
+  const floored = scale(detail, 1, FAINT_CHANGE ** 2);
+  const weight = boxMean(floored, DETAIL_RADIUS);
+  return ((total(changed) / total(floored)) * (dot(changed, weight) / dot(floored, weight))) ** 0.25;
 }
 
 /** The share of the `solve` that the `change` holds, around each pixel. */
@@ -86,9 +97,7 @@ export function chooseFor(photo: Raster, shake?: Shake): Choice | undefined {
     const candidates = gatherChoices(luma, field, small);
     const { changes } = candidates;
     const change = fuseWhereBlurred(fusionNetwork("chooser"), candidates);
-    const amount = Math.sqrt(
-      meanSquare(change) / (meanSquare(subtract(luma, gaussian(luma, 1.5))) + FAINT_CHANGE ** 2),
-    );
+    const amount = amountOf(change, luma);
     if (amount > LEAST_AMOUNT && shake && isOneBlur(changes[SHAKE_SOLVE], change, shake)) return undefined;
     const isDoubtful = factor > downscaleFactor(photo) && (shake?.evidence ?? Infinity) < STRONG_EVIDENCE;
     if (isDoubtful) scale(change, DOUBTFUL_SHARE, 0, change);
