@@ -1,7 +1,7 @@
 // Prepares frames for the solves: crops their black bars, and shrinks them until their streaks fit a tile. Only the
 // change is enlarged again, so the frame keeps its finer detail.
 import { scale as scaled } from "../imaging/core/arithmetic.js";
-import { createPlane, type Plane, recycling, type Size } from "../imaging/core/plane.js";
+import { createPlane, type Plane, recycling, scratchBytes, type Size } from "../imaging/core/plane.js";
 import { cutRegion, pasteRegion, type Region } from "../imaging/core/regions.js";
 import { enlargeSharply, shrink, shrunkSize } from "../imaging/operators/resample.js";
 import { frameBytes, type FrameFormat } from "./frame/format.js";
@@ -44,7 +44,7 @@ function shrinkFrame(
   small: FrameFormat,
   factor: number,
 ): SourceFrame {
-  const out = new Uint8Array(frameBytes(small));
+  const out = scratchBytes(frameBytes(small)).fill(0);
   recycling(() => {
     const chroma = small.colour === "grey" ? [] : readChroma(data, format).map((plane) => shrink(plane, factor));
     writePicture(out, small, [readShrunkLuma(data, format, factor), ...chroma]);

@@ -59,6 +59,12 @@ export function scratchPlane({ width, height }: Size): Plane {
   return { data, width, height };
 }
 
+/** Bytes that may hold old values. `recycling` takes them back even if they are part of its result. */
+export function scratchBytes(length: number): Uint8Array {
+  const { data } = scratchPlane({ width: Math.ceil(length / Float32Array.BYTES_PER_ELEMENT), height: 1 });
+  return new Uint8Array(data.buffer, data.byteOffset, length);
+}
+
 export function createPlane(size: Size, value = 0): Plane {
   const plane = scratchPlane(size);
   plane.data.fill(value);

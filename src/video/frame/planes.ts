@@ -1,7 +1,7 @@
 // Converts between a frame's bytes and the planes that the restoration works on: luma, and chroma at half size.
 import { add, combine, scale, subtract } from "../../imaging/core/arithmetic.js";
 import { rowsOf } from "../../imaging/core/matrices.js";
-import { copyPlane, type Plane, recycling, scratchPlane, type Size } from "../../imaging/core/plane.js";
+import { copyPlane, type Plane, recycling, scratchBytes, scratchPlane, type Size } from "../../imaging/core/plane.js";
 import type { Region } from "../../imaging/core/regions.js";
 import { addToSamples, applyCurve, type Levels, readSamples } from "../../imaging/core/samples.js";
 import { wholeOf } from "../../imaging/core/tiling.js";
@@ -58,8 +58,7 @@ export function samplesIn(data: Uint8Array, format: FrameFormat, index: number, 
   const length = region.width * sampleBytes;
   const rest = samplesOf(data, format, index).subarray(region.top * stride + region.left * sampleBytes);
   if (length === stride) return rest.subarray(0, region.height * stride);
-  const room = scratchPlane({ width: Math.ceil(length / 4), height: region.height }).data;
-  const out = new Uint8Array(room.buffer, room.byteOffset, length * region.height);
+  const out = scratchBytes(length * region.height);
   for (let y = 0; y < region.height; y++) out.set(rest.subarray(y * stride, y * stride + length), y * length);
   return out;
 }

@@ -1,5 +1,5 @@
 // Crops frames and their motion to the picture between the black bars.
-import { recycling } from "../../imaging/core/plane.js";
+import { recycling, scratchBytes } from "../../imaging/core/plane.js";
 import { cutRegion, type Region } from "../../imaging/core/regions.js";
 import { wholeOf } from "../../imaging/core/tiling.js";
 import { frameBytes, type FrameFormat, planeLayouts } from "../frame/format.js";
@@ -32,7 +32,7 @@ function cropFrame(
   cropped: FrameFormat,
   region: Region,
 ): SourceFrame {
-  const out = new Uint8Array(frameBytes(cropped));
+  const out = scratchBytes(frameBytes(cropped));
   planeLayouts(cropped).forEach(({ offset }, index) => {
     const part = index === 1 || index === 2 ? chromaRegion(region, format) : region;
     recycling(() => out.set(samplesIn(data, format, index, part), offset));
