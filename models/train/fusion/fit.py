@@ -85,7 +85,7 @@ class Run:
         }
         self.muon = Muon(inner.values(), decay)
         self.adam = torch.optim.Adam([p for name, p in model.named_parameters() if name not in inner], fused=True)
-        self.activity = Activity(model)
+        self.activity = Activity()
         model.observe = self.activity.note
         self.step, self.best = 0, -float("inf")
 
@@ -96,7 +96,6 @@ class Run:
         self.muon.step(MUON_RATE * pace)
         self.adam.param_groups[0]["lr"] = ADAM_RATE * pace
         self.adam.step()
-        self.activity.revive(pace)
         self.step += 1
         if self.step % 4 == 0:
             self.average.update_parameters(self.model)

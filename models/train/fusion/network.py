@@ -49,7 +49,7 @@ class FusionNetwork(nn.Module):
     def __init__(self, shape: Shape) -> None:
         super().__init__()
         self.shape = shape
-        # Is shown each map, with the name of the layer that it comes from.
+        # Is shown each map before it is rectified, with the name of the layer that it comes from.
         self.observe: Callable[[str, Tensor], None] | None = None
         widths, folded = shape.widths, shape.planes * shape.stride**2
         pairs = list(pairwise(widths))
@@ -82,7 +82,7 @@ class FusionNetwork(nn.Module):
         result = self.get_submodule(layer)(features)
         if layer.startswith("up"):
             result = functional.interpolate(result, scale_factor=2.0, mode="nearest")
-        return self.seen(layer, functional.relu(result if onto is None else result + onto))
+        return functional.relu(self.seen(layer, result if onto is None else result + onto))
 
     def forward(self, folded: Tensor, context: Tensor) -> Tensor:
         features, skips = folded, []

@@ -19,7 +19,9 @@ def find_ranges(model: FusionNetwork, batches: Iterable[Batch]) -> dict[str, Ten
     seen: dict[str, list[Tensor]] = defaultdict(list)
 
     def note(layer: str, features: Tensor) -> None:
-        values = features.movedim(1, -1).flatten(0, 2)
+        # The context is added to another layer's sum before that is rectified.
+        held = features if layer == "enter_context" else features.relu()
+        values = held.movedim(1, -1).flatten(0, 2)
         seen[layer].append(values[torch.randperm(len(values))[:2000]])
 
     model.observe = note
