@@ -11,7 +11,7 @@ import { REACH } from "./motion/neighbourhood.js";
 import { firstPass } from "./restore.js";
 import type { Stages } from "./stages.js";
 
-/** The second refinement is halved: the model was trained on first passes, and overshoots on its own results. */
+/** The second refinement is halved, since the model overshoots on its own results. A third gains nothing. */
 const BEST = [firstPass, latentFlowPass, refinePass(1), latentFlowPass, refinePass(0.5)];
 
 /** Empty if each frame is restored in one step. */

@@ -14,23 +14,27 @@ export const NEIGHBOURS = [-2, -1, 1, 2];
 
 /** A weakly and a strongly regularised solve. */
 const BASIC_SOLVES: SolveSettings[] = [{ lambda: 0.02 }, { lambda: 0.12 }];
-/** With the kernels of each side, and with the frame alone, which helps where the neighbours are misaligned. */
-const FURTHER_SOLVES: SolveSettings[] = [
+/** Also with the kernels of each side, and with the frame alone, which helps where the neighbours are misaligned. */
+export const ALL_SOLVES: SolveSettings[] = [
+  ...BASIC_SOLVES,
   { lambda: 0.04, kernelSet: 1 },
   { lambda: 0.04, kernelSet: 2 },
   { lambda: 0.04, alone: true },
   { lambda: 0.04, alone: true, kernelSet: 2 },
 ];
 
-/** Two solves for the `fast` model, and six for the others, as changes to the coded luma whose light is `light`. */
-export function solveCandidates(problem: FrameProblem, light: Plane, params: FrameParams): Omit<Candidates, "luma"> {
+/** The `solves`, as changes to the coded luma whose light is `light`. */
+export function solveCandidates(
+  problem: FrameProblem,
+  solves: SolveSettings[],
+  light: Plane,
+  params: FrameParams,
+): Omit<Candidates, "luma"> {
   const { scene, kernels, fine } = problem;
-  const isRich = params.stages.network !== "fast";
-  const sides = isRich && params.stages.segments ? findSides(scene, kernels, params) : noSides(scene, kernels);
+  const usesSides = solves.some(({ kernelSet }) => kernelSet);
+  const sides = usesSides && params.stages.segments ? findSides(scene, kernels, params) : noSides(scene, kernels);
   const weights = fine.priors.map(scratchPlane);
-  const changes = isRich
-    ? solveTiles({ ...fine, paths: withSidePaths(fine.paths, sides) }, [...BASIC_SOLVES, ...FURTHER_SOLVES], weights)
-    : solveTiles(fine, BASIC_SOLVES, weights);
+  const changes = solveTiles(usesSides ? { ...fine, paths: withSidePaths(fine.paths, sides) } : fine, solves, weights);
   for (const change of changes) codedChange(light, change, change);
   return { changes, context: describeContext(problem, sides, weights) };
 }
@@ -38,7 +42,8 @@ export function solveCandidates(problem: FrameProblem, light: Plane, params: Fra
 /** The solves, the four neighbours in time order, and the exemplar. It overwrites the problem's fine neighbours. */
 export function gatherCandidates(luma: Plane, problem: FrameProblem, params: FrameParams): Candidates {
   const light = problem.own.fine;
-  const { changes, context } = solveCandidates(problem, light, params);
+  const solves = params.stages.network === "fast" ? BASIC_SOLVES : ALL_SOLVES;
+  const { changes, context } = solveCandidates(problem, solves, light, params);
   const neighbours = NEIGHBOURS.map((offset) => problem.aligned.get(offset)?.fine);
   const exemplar = recycling(() => problem.exemplarOn?.(add(luma, changes[0])));
   const borrowed = [...neighbours, exemplar].map((other) =>

@@ -1,7 +1,7 @@
 // The refinement passes of the `best` preset. Latent frames give a finer flow than blurred ones, and each already holds
 // detail from two frames further away. A second network fuses them with solves that start from the latent frame.
 import { combine, scale as scaled, subtract } from "../../imaging/core/arithmetic.js";
-import { toLinear } from "../../imaging/core/linear-light.js";
+import { codedDifference, toLinear } from "../../imaging/core/linear-light.js";
 import { createPlane, recycling } from "../../imaging/core/plane.js";
 import { estimateFlow } from "../../imaging/motion/flow.js";
 import { shrink } from "../../imaging/operators/resample.js";
@@ -14,12 +14,14 @@ import { pairOf } from "../motion/track.js";
 import { buildProblem } from "../solve/problem.js";
 import type { FrameParams } from "../stages.js";
 import { atWorkingSize, workingScale } from "../working-size.js";
-import { NEIGHBOURS, solveCandidates } from "./candidates.js";
+import { ALL_SOLVES, NEIGHBOURS, solveCandidates } from "./candidates.js";
 import { type Candidates, fuseWhereBlurred } from "../../imaging/nn/fusion/fuse.js";
 import { fusionNetwork } from "../../imaging/nn/fusion/network.js";
 
 /** How many times finer the flow between latent frames is than that between blurred frames. */
 const FINER = 4;
+/** The exemplar takes the last solve's place, so that the network can start from the first pass's weights. */
+const SOLVES = ALL_SOLVES.slice(0, -1);
 
 export const latentFlowPass: Pass = {
   reach: 1,
@@ -34,14 +36,16 @@ export const latentFlowPass: Pass = {
   },
 };
 
-/** The solves, the latent neighbours, and the change back to the input. */
+/** The solves, the exemplar, the latent neighbours, and the change back to the input. */
 export function gatherRefinements(window: FrameWindow, params: FrameParams): Candidates {
   const { frames, latents, centre, format } = window;
   const { luma } = latents[centre];
   const light = toLinear(luma);
   const near = withLatentMotion(window);
   const problem = buildProblem(near, params, light);
-  const { changes, context } = solveCandidates(problem, light, params);
+  const { changes, context } = solveCandidates(problem, SOLVES, light, params);
+  const exemplar = recycling(() => problem.exemplarOn?.(luma));
+  const toExemplar = exemplar ? codedDifference(light, exemplar, exemplar) : createPlane(luma);
   const differences = NEIGHBOURS.map((wanted) => {
     const track = problem.scene.neighbours.find(({ offset }) => offset === wanted)?.track;
     if (!track) return createPlane(luma);
@@ -50,7 +54,7 @@ export function gatherRefinements(window: FrameWindow, params: FrameParams): Can
     return subtract(aligned, luma, aligned);
   });
   const toInput = subtract(readLuma(frames[centre].data, format), luma);
-  return { luma, changes: [...changes, ...differences, toInput], context };
+  return { luma, changes: [...changes, toExemplar, ...differences, toInput], context };
 }
 
 /** A pass that applies `share` of the network's change. */

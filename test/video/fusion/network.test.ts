@@ -33,7 +33,7 @@ describe.each(["fast", "balanced"])("the %s model", (name) => {
     const model = fusionNetwork(name, "floats");
     const run = vi.fn(model.run);
     const gap = subtract(fuseWhereBlurred({ ...model, run }, partly), fuseCandidates(model, partly));
-    expect(run.mock.calls.map(([{ size }]) => size)).toMatchObject([{ width: 176, height: 144 }]);
+    expect(run.mock.calls.map(([{ size }]) => size)).toMatchObject([{ width: 192, height: 160 }]);
     expect(maxAbs(multiply(gap, boxMin(inCorner(gap, 1), 2)))).toBeLessThan(1 / 255);
   });
 

@@ -24,7 +24,8 @@ export interface Candidates {
 const BLOCK = 16;
 /** Large tiles waste less work on margins. Large frames get smaller ones, to bound the memory. */
 const longestTileSide = ({ width, height }: Size): number => (width * height > 1.5e6 ? 640 : 1280);
-const MARGIN_BLOCKS = 3;
+/** The coarsest level sees further still, but beyond this it changes no pixel by a grey level. */
+const MARGIN_BLOCKS = 4;
 
 /** Luma varies about four times as much as its changes. */
 const LUMA_GAIN = 0.25;
