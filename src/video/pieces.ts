@@ -6,9 +6,12 @@ import { shrunkSize } from "../imaging/operators/resample.js";
 import { TILE_STEP } from "../imaging/solvers/tile-solve.js";
 import type { Change } from "./frame/planes.js";
 
-/** Pieces start on the grid of the coarse solve's tiles, and overlap by one step of it. */
+/** Pieces start on the grid of the coarse solve's tiles. */
 const STEP = 2 * TILE_STEP;
-/** 720p is one piece. The margins add a seventh to the work on a larger frame, and would add more with shorter sides. */
+/** With only one step, the network leaves a seam. So the kept parts meet halfway between two lines of the grid. */
+const MARGIN = 1.5 * STEP;
+const SHIFT = MARGIN % STEP;
+/** 720p is one piece. The margins add up to a quarter to the work on a larger frame, and would add more with shorter sides. */
 const LIMITS = { wholePixels: 1.5e6, longestSide: 18 * STEP };
 
 const halved = (region: Region): Region => ({ ...shrunkSize(region, 2), left: region.left / 2, top: region.top / 2 });
@@ -19,9 +22,11 @@ export function inPieces(size: Size, find: (piece: Region) => Change, { wholePix
   if (size.width * size.height <= wholePixels) return find(whole);
   const luma = createPlane(size);
   const chroma: Plane[] = [];
-  for (const { left, top, width, height } of tilesOf(shrunkSize(size, STEP), longestSide / STEP)) {
-    const kept = overlapOf({ left: left * STEP, top: top * STEP, width: width * STEP, height: height * STEP }, whole)!;
-    const piece = grow(kept, STEP, size);
+  const grid = shrunkSize({ width: size.width + SHIFT, height: size.height + SHIFT }, STEP);
+  for (const { left, top, width, height } of tilesOf(grid, longestSide / STEP)) {
+    const cell = { left: left * STEP - SHIFT, top: top * STEP - SHIFT, width: width * STEP, height: height * STEP };
+    const kept = overlapOf(cell, whole)!;
+    const piece = grow(kept, MARGIN, size);
     recycling(() => {
       const part = find(piece);
       pasteRegion(luma, part.luma, piece, kept);
