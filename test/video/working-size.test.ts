@@ -16,7 +16,8 @@ test("shrunk frames reuse their memory, and keep nothing of what it held", () =>
     });
     return seen;
   };
-  const [first, second] = [shrink(), shrink()];
+  const first = shrink();
+  const second = shrink();
   expect(second.map(({ luma }) => luma)).toEqual(first.map(({ luma }) => luma));
   expect(second.some(({ buffer }) => first.some((earlier) => earlier.buffer === buffer))).toBe(true);
 });
