@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { mean } from "../../../src/imaging/core/arithmetic.js";
 import { readLuma } from "../../../src/video/frame/planes.js";
 import { gatherRefinements } from "../../../src/video/fusion/refine.js";
 import { windowOf } from "../../../src/video/latent.js";
@@ -36,7 +37,7 @@ test("the refinement of `best` is offered the exemplar too", () => {
   const reversed = (motion) => ({ ...motion, forward: motion.backward, backward: motion.forward });
   const exemplar = { frame: clip.frames[0], motions: motions.slice(0, 5).map(reversed).reverse() };
   const offered = (exemplar) => gatherRefinements({ ...window, exemplar }, paramsOf(0.9, PRESETS.best)).changes[5];
-  const size = (change) => inner(change, 48).data.reduce((sum, value, _, all) => sum + Math.abs(value) / all.length, 0);
+  const size = (change) => mean(inner({ ...change, data: change.data.map(Math.abs) }, 48));
   expect(size(offered(undefined))).toBe(0);
   // The latent frame is the truth here, so an exemplar that is lined up differs from it by little more than its noise.
   expect(size(offered(exemplar))).toBeGreaterThan(0);
